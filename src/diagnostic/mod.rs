@@ -1,0 +1,89 @@
+//! One plain structure for every message about a user's input.
+
+mod source;
+
+pub use source::{FileId, Sources, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    Error,
+    Warning,
+    Note,
+}
+
+/// A place in a file, with what to say about it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mark {
+    pub span: Span,
+    pub message: String,
+}
+
+/// An edit that mends the problem.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fix {
+    pub title: String,
+    pub span: Span,
+    pub replacement: String,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    /// Stable across releases.
+    pub code: &'static str,
+    pub message: String,
+    /// The first mark is the main place.
+    pub marks: Vec<Mark>,
+    pub help: Option<Box<str>>,
+    pub fixes: Box<[Fix]>,
+}
+
+impl Diagnostic {
+    pub fn new(severity: Severity, code: &'static str, message: impl Into<String>) -> Self {
+        Self { severity, code, message: message.into(), marks: Vec::new(), help: None, fixes: Box::default() }
+    }
+
+    pub fn error(code: &'static str, message: impl Into<String>) -> Self {
+        Self::new(Severity::Error, code, message)
+    }
+
+    pub fn warning(code: &'static str, message: impl Into<String>) -> Self {
+        Self::new(Severity::Warning, code, message)
+    }
+
+    /// Adds a place; `None` adds nothing, since problems built in code have no source.
+    pub fn at(mut self, span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
+        self.marks.extend(span.into().map(|span| Mark { span, message: message.into() }));
+        self
+    }
+
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into().into());
+        self
+    }
+
+    pub fn fix(mut self, title: impl Into<String>, span: Span, replacement: impl Into<String>) -> Self {
+        let mut fixes = self.fixes.into_vec();
+        fixes.push(Fix { title: title.into(), span, replacement: replacement.into() });
+        self.fixes = fixes.into();
+        self
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+}
+
+/// The candidate that `name` most plausibly misspells.
+pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let name = name.to_lowercase();
+    let length = name.chars().count();
+    let allowed = (length / 3).clamp(1, 3);
+    candidates
+        .into_iter()
+        .filter(|candidate| length <= 100 && candidate.chars().count().abs_diff(length) <= allowed)
+        .map(|candidate| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= allowed && distance < length)
+        .min()
+        .map(|(_, candidate)| candidate)
+}

@@ -1,0 +1,1 @@
+//! Why a solve gave no answer.

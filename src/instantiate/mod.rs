@@ -1,0 +1,1 @@
+//! A checked program and its tables, expanded into a problem.

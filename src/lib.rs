@@ -1,0 +1,40 @@
+//! A modelling language, its compiler and a nonlinear solver.
+
+// In layer order: a module imports only from those above it.
+mod diagnostic;
+
+mod controls;
+
+mod model;
+
+mod monitor;
+
+mod syntax;
+
+mod check;
+
+mod data;
+
+mod eval;
+
+mod instantiate;
+
+mod formats;
+
+mod presolve;
+
+mod lp;
+
+mod slp;
+
+mod search;
+
+mod explain;
+
+mod report;
+
+mod api;
+
+mod lsp;
+
+mod cli;

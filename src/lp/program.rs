@@ -1,0 +1,70 @@
+//! A linear program in the column-major form that Clp and CBC load.
+
+/// Minimise `costs . x`. Infinite bounds are allowed.
+#[derive(Clone, Debug)]
+pub struct LinearProgram {
+    pub column_starts: Vec<i32>,
+    pub row_indices: Vec<i32>,
+    pub elements: Vec<f64>,
+    pub costs: Vec<f64>,
+    pub column_lower: Vec<f64>,
+    pub column_upper: Vec<f64>,
+    pub row_lower: Vec<f64>,
+    pub row_upper: Vec<f64>,
+}
+
+impl LinearProgram {
+    /// A program with these rows and no columns.
+    pub fn new(row_lower: Vec<f64>, row_upper: Vec<f64>) -> Self {
+        Self {
+            column_starts: vec![0],
+            row_indices: Vec::new(),
+            elements: Vec::new(),
+            costs: Vec::new(),
+            column_lower: Vec::new(),
+            column_upper: Vec::new(),
+            row_lower,
+            row_upper,
+        }
+    }
+
+    /// Each row may appear once in `entries`.
+    pub fn add_column(&mut self, cost: f64, lower: f64, upper: f64, entries: impl IntoIterator<Item = (usize, f64)>) {
+        for (row, element) in entries {
+            if element.abs() > SMALLEST_ELEMENT {
+                self.row_indices.push(row as i32);
+                self.elements.push(element.clamp(-LARGEST_ELEMENT, LARGEST_ELEMENT));
+            }
+        }
+        self.column_starts.push(self.elements.len() as i32);
+        self.costs.push(cost);
+        self.column_lower.push(lower);
+        self.column_upper.push(upper);
+    }
+
+    pub fn column_count(&self) -> usize {
+        self.costs.len()
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.row_lower.len()
+    }
+}
+
+// Both libraries abort the process on numbers outside these ranges.
+const SMALLEST_ELEMENT: f64 = 1e-18;
+const LARGEST_ELEMENT: f64 = 1e18;
+const LARGEST_COST: f64 = 1e18;
+const LARGEST_BOUND: f64 = 1e20;
+
+pub(super) fn clean_costs(costs: &[f64]) -> Vec<f64> {
+    costs.iter().map(|&cost| if cost.is_nan() { 0.0 } else { cost.clamp(-LARGEST_COST, LARGEST_COST) }).collect()
+}
+
+pub(super) fn clean_lower(bounds: &[f64]) -> Vec<f64> {
+    bounds.iter().map(|&bound| if bound > -LARGEST_BOUND { bound.min(LARGEST_BOUND) } else { f64::MIN }).collect()
+}
+
+pub(super) fn clean_upper(bounds: &[f64]) -> Vec<f64> {
+    bounds.iter().map(|&bound| if bound < LARGEST_BOUND { bound.max(-LARGEST_BOUND) } else { f64::MAX }).collect()
+}

@@ -1,0 +1,241 @@
+//! A Clp model that keeps its basis from one program to the next.
+
+use super::clp;
+use super::program::{LinearProgram, clean_costs, clean_lower, clean_upper};
+use crate::monitor::Monitor;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Algorithm {
+    Dual,
+    Primal,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LpStatus {
+    Optimal,
+    Infeasible,
+    Unbounded,
+    /// By the time limit or an interrupt.
+    Stopped,
+    Failed,
+}
+
+/// Clp's status of each column, then of each row.
+#[derive(Clone, Debug, Default)]
+pub struct Basis {
+    statuses: Vec<u8>,
+    columns: usize,
+}
+
+const BASIC: u8 = 1;
+const AT_LOWER: u8 = 3;
+
+impl Basis {
+    pub fn column_is_basic(&self, column: usize) -> bool {
+        self.statuses[column] == BASIC
+    }
+
+    pub fn row_is_basic(&self, row: usize) -> bool {
+        self.statuses[self.columns + row] == BASIC
+    }
+}
+
+pub struct Simplex {
+    model: clp::Model,
+    columns: usize,
+    rows: usize,
+    elements: usize,
+    /// Pivots since this was made.
+    pub pivots: usize,
+}
+
+// SAFETY: a Clp model belongs to no thread, and `Simplex` owns its model alone.
+unsafe impl Send for Simplex {}
+
+impl Default for Simplex {
+    fn default() -> Self {
+        // SAFETY: these calls only configure the model that the first one returns.
+        let model = unsafe {
+            let model = clp::Clp_newModel();
+            clp::Clp_setLogLevel(model, 0);
+            clp::Clp_setPerturbation(model, 50);
+            model
+        };
+        Self { model, columns: 0, rows: 0, elements: 0, pivots: 0 }
+    }
+}
+
+impl Drop for Simplex {
+    fn drop(&mut self) {
+        // SAFETY: the model is live, and nothing uses it after this.
+        unsafe { clp::Clp_deleteModel(self.model) }
+    }
+}
+
+impl Simplex {
+    pub fn set_tolerances(&mut self, primal: f64, dual: f64) {
+        // SAFETY: the model is live.
+        unsafe {
+            clp::Clp_setPrimalTolerance(self.model, primal);
+            clp::Clp_setDualTolerance(self.model, dual);
+        }
+    }
+
+    pub fn set_scaling(&mut self, automatic: bool) {
+        // SAFETY: the model is live.
+        unsafe { clp::Clp_scaling(self.model, if automatic { 3 } else { 0 }) }
+    }
+
+    /// Replaces the program. The basis stays if the new one has the old columns and rows first.
+    pub fn load(&mut self, program: &LinearProgram) {
+        let basis = self.basis();
+        (self.columns, self.rows, self.elements) =
+            (program.column_count(), program.row_count(), program.elements.len());
+        assert!(program.column_starts.len() == self.columns + 1 && program.row_upper.len() == self.rows);
+        assert!(program.column_lower.len() == self.columns && program.column_upper.len() == self.columns);
+        assert!(program.row_indices.iter().all(|&row| (row as usize) < self.rows));
+        // SAFETY: the lengths and indices were checked above, and Clp copies every array.
+        unsafe {
+            clp::Clp_loadProblem(
+                self.model,
+                self.columns as i32,
+                self.rows as i32,
+                program.column_starts.as_ptr(),
+                program.row_indices.as_ptr(),
+                program.elements.as_ptr(),
+                clean_lower(&program.column_lower).as_ptr(),
+                clean_upper(&program.column_upper).as_ptr(),
+                clean_costs(&program.costs).as_ptr(),
+                clean_lower(&program.row_lower).as_ptr(),
+                clean_upper(&program.row_upper).as_ptr(),
+            );
+        }
+        self.set_basis(&basis);
+    }
+
+    pub fn set_costs(&mut self, costs: &[f64]) {
+        assert_eq!(costs.len(), self.columns);
+        // SAFETY: Clp copies one entry per column.
+        unsafe { clp::Clp_chgObjCoefficients(self.model, clean_costs(costs).as_ptr()) }
+    }
+
+    pub fn set_column_bounds(&mut self, lower: &[f64], upper: &[f64]) {
+        assert!(lower.len() == self.columns && upper.len() == self.columns);
+        // SAFETY: Clp copies one entry per column.
+        unsafe {
+            clp::Clp_chgColumnLower(self.model, clean_lower(lower).as_ptr());
+            clp::Clp_chgColumnUpper(self.model, clean_upper(upper).as_ptr());
+        }
+    }
+
+    pub fn set_row_bounds(&mut self, lower: &[f64], upper: &[f64]) {
+        assert!(lower.len() == self.rows && upper.len() == self.rows);
+        // SAFETY: Clp copies one entry per row.
+        unsafe {
+            clp::Clp_chgRowLower(self.model, clean_lower(lower).as_ptr());
+            clp::Clp_chgRowUpper(self.model, clean_upper(upper).as_ptr());
+        }
+    }
+
+    pub fn basis(&self) -> Basis {
+        // SAFETY: the model is live; its status array, if any, has an entry per column and row.
+        let statuses = unsafe { self.view(clp::Clp_statusArray(self.model), self.columns + self.rows) };
+        // The upper bits are Clp's working flags.
+        Basis { statuses: statuses.iter().map(|status| status & 7).collect(), columns: self.columns }
+    }
+
+    /// Added columns start at a bound and added rows are basic. A basis that is empty or too large means a cold start.
+    pub fn set_basis(&mut self, basis: &Basis) {
+        let fits = !basis.statuses.is_empty()
+            && basis.columns <= self.columns
+            && basis.statuses.len() - basis.columns <= self.rows;
+        let (columns, rows) = if fits { basis.statuses.split_at(basis.columns) } else { (&[][..], &[][..]) };
+        let mut statuses = columns.to_vec();
+        statuses.resize(self.columns, AT_LOWER);
+        statuses.extend_from_slice(rows);
+        statuses.resize(self.columns + self.rows, BASIC);
+        // SAFETY: Clp copies an entry per column and row.
+        unsafe { clp::Clp_copyinStatus(self.model, statuses.as_ptr()) }
+    }
+
+    /// Solves from the current basis, and once more from a cold start with the other algorithm if Clp gives up.
+    pub fn solve(&mut self, algorithm: Algorithm, monitor: &Monitor) -> LpStatus {
+        match self.pivot(algorithm, monitor) {
+            LpStatus::Failed => {
+                self.set_basis(&Basis::default());
+                self.pivot(if algorithm == Algorithm::Dual { Algorithm::Primal } else { Algorithm::Dual }, monitor)
+            }
+            // The primal algorithm can call an unbounded program infeasible.
+            LpStatus::Infeasible if algorithm == Algorithm::Primal => self.pivot(Algorithm::Dual, monitor),
+            status => status,
+        }
+    }
+
+    /// Pivots in slices, between which an interrupt is seen.
+    fn pivot(&mut self, algorithm: Algorithm, monitor: &Monitor) -> LpStatus {
+        let size = self.rows + self.columns;
+        let slice = (400_000_000 / (size + self.elements / 4 + 1)).clamp(500, 20_000);
+        let cycling = self.pivots + 30 * size + 1000;
+        while self.pivots < cycling {
+            if monitor.should_stop() {
+                return LpStatus::Stopped;
+            }
+            // Clp counts the whole process's CPU time, so it may stop early; the loop then goes on.
+            let seconds = monitor.seconds_left();
+            // SAFETY: the model is live and loaded with clean numbers.
+            let (status, pivots) = unsafe {
+                clp::Clp_setMaximumIterations(self.model, slice.min(cycling - self.pivots) as i32);
+                clp::Clp_setMaximumSeconds(self.model, if seconds.is_finite() { seconds + 0.01 } else { -1.0 });
+                match algorithm {
+                    Algorithm::Dual => clp::Clp_dual(self.model, 0),
+                    Algorithm::Primal => clp::Clp_primal(self.model, 0),
+                };
+                (clp::Clp_status(self.model), clp::Clp_numberIterations(self.model))
+            };
+            self.pivots += pivots.max(0) as usize;
+            match status {
+                0 if self.values().iter().chain(self.duals()).all(|value| value.is_finite()) => {
+                    return LpStatus::Optimal;
+                }
+                1 => return LpStatus::Infeasible,
+                2 => return LpStatus::Unbounded,
+                3 => self.pivots += 1,
+                _ => break,
+            }
+        }
+        LpStatus::Failed
+    }
+
+    pub fn objective(&self) -> f64 {
+        // SAFETY: the model is live.
+        unsafe { clp::Clp_objectiveValue(self.model) }
+    }
+
+    pub fn values(&self) -> &[f64] {
+        // SAFETY: Clp keeps one entry per column.
+        unsafe { self.view(clp::Clp_getColSolution(self.model), self.columns) }
+    }
+
+    pub fn reduced_costs(&self) -> &[f64] {
+        // SAFETY: Clp keeps one entry per column.
+        unsafe { self.view(clp::Clp_getReducedCost(self.model), self.columns) }
+    }
+
+    pub fn activities(&self) -> &[f64] {
+        // SAFETY: Clp keeps one entry per row.
+        unsafe { self.view(clp::Clp_getRowActivity(self.model), self.rows) }
+    }
+
+    /// The change in the objective per unit increase of each row's bound.
+    pub fn duals(&self) -> &[f64] {
+        // SAFETY: Clp keeps one entry per row.
+        unsafe { self.view(clp::Clp_getRowPrice(self.model), self.rows) }
+    }
+
+    /// # Safety
+    /// `array` is null, or one of the model's arrays with `length` entries.
+    unsafe fn view<T>(&self, array: *const T, length: usize) -> &[T] {
+        // SAFETY: Clp moves its arrays only in calls that need `&mut self`.
+        if array.is_null() { &[] } else { unsafe { std::slice::from_raw_parts(array, length) } }
+    }
+}

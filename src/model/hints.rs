@@ -1,0 +1,53 @@
+//! What a modeller may tell the solver about single rows and variables. Each list is sparse.
+
+use super::NodeId;
+
+#[derive(Clone, Debug, Default)]
+pub struct Hints {
+    pub determining: Vec<Determining>,
+    /// Rows that get no penalty error vectors.
+    pub enforced: Vec<u32>,
+    pub weights: Vec<(u32, RowWeight)>,
+    pub delays: Vec<Delay>,
+    /// Variable and initial step bound.
+    pub step_bounds: Vec<(u32, f64)>,
+    pub tolerances: Vec<(u32, Tolerances)>,
+}
+
+/// An equality from which a variable is recomputed after each step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Determining {
+    pub variable: u32,
+    pub row: u32,
+    /// Lower orders are cascaded first, where dependencies leave a choice.
+    pub order: Option<i32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum RowWeight {
+    /// Multiplies the default penalty weight.
+    Factor(f64),
+    Absolute(f64),
+}
+
+/// A row that does not constrain the first iterations.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Delay {
+    pub row: u32,
+    /// Zero means the `dclimit` control.
+    pub iterations: u32,
+    /// The countdown starts once this is not zero.
+    pub when: Option<NodeId>,
+    /// Whether a converged solve goes on with the row, if it is still waiting.
+    pub checked_at_end: bool,
+}
+
+/// One variable's convergence tolerances; `None` leaves the control in force.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Tolerances(pub [Option<f64>; 9]);
+
+impl Tolerances {
+    /// The controls that the entries override, in order.
+    pub const NAMES: [&str; 9] =
+        ["ctol", "atol_a", "atol_r", "mtol_a", "mtol_r", "itol_a", "itol_r", "stol_a", "stol_r"];
+}

@@ -1,0 +1,19 @@
+//! The problem that every reader produces and every solver consumes, and the solution that comes back.
+
+mod body;
+mod formula;
+mod hints;
+mod names;
+mod operator;
+mod problem;
+mod solution;
+mod user_function;
+
+pub use body::{Body, BodyView};
+pub use formula::{Formulas, Node, NodeId, Query};
+pub use hints::{Delay, Determining, Hints, RowWeight, Tolerances};
+pub use names::{Family, Keys, Label, Names};
+pub use operator::{Binary, Unary};
+pub use problem::{Domain, Problem, Row, Sense, SosKind, SpecialOrderedSet, Variable};
+pub use solution::{Attribute, Checkpoint, Progress, Solution, Status, Timings};
+pub use user_function::UserFunction;

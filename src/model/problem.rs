@@ -1,0 +1,177 @@
+//! Variables, rows and an objective.
+
+use super::{Body, BodyView, Formulas, Hints, Names, NodeId, UserFunction};
+use crate::diagnostic::Span;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Sense {
+    #[default]
+    Minimize,
+    Maximize,
+}
+
+impl Sense {
+    /// The factor that turns the objective into one to minimise.
+    pub fn sign(self) -> f64 {
+        match self {
+            Self::Minimize => 1.0,
+            Self::Maximize => -1.0,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Domain {
+    #[default]
+    Continuous,
+    Integer,
+    /// Zero, or within the bounds.
+    Semicontinuous,
+    /// Zero, or an integer within the bounds.
+    SemiInteger,
+}
+
+impl Domain {
+    pub fn is_integer(self) -> bool {
+        matches!(self, Self::Integer | Self::SemiInteger)
+    }
+
+    pub fn is_semi(self) -> bool {
+        matches!(self, Self::Semicontinuous | Self::SemiInteger)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Variable {
+    pub lower: f64,
+    pub upper: f64,
+    /// NaN where the model gives none, which keeps the record small; read it through `start`.
+    pub initial: f64,
+    pub domain: Domain,
+}
+
+impl Variable {
+    pub fn new(lower: f64, upper: f64) -> Self {
+        Self { lower, upper, initial: f64::NAN, domain: Domain::Continuous }
+    }
+
+    pub fn start(&self) -> Option<f64> {
+        self.initial.is_finite().then_some(self.initial)
+    }
+
+    /// The bounds of the continuous relaxation, which take in a semicontinuous variable's zero.
+    pub fn relaxed_bounds(&self) -> (f64, f64) {
+        if self.domain.is_semi() { (self.lower.min(0.0), self.upper.max(0.0)) } else { (self.lower, self.upper) }
+    }
+}
+
+/// The bounds on a row's linear part plus its terms; a row's constant has been moved into them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Row {
+    pub lower: f64,
+    pub upper: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SosKind {
+    One,
+    Two,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct SpecialOrderedSet {
+    pub name: String,
+    pub kind: SosKind,
+    /// Variables, in order.
+    pub members: Vec<u32>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Problem {
+    pub variables: Vec<Variable>,
+    /// Grown only by `add_row`.
+    pub rows: Vec<Row>,
+    pub sense: Sense,
+    pub formulas: Formulas,
+    pub functions: Vec<Arc<dyn UserFunction>>,
+    pub ordered_sets: Vec<SpecialOrderedSet>,
+    pub hints: Hints,
+    pub variable_names: Names,
+    pub row_names: Names,
+    /// Empty for a system with no objective.
+    pub objective_name: String,
+    pub objective_span: Option<Span>,
+    /// Where operators that can fail were written, sorted by node.
+    pub sites: Vec<(NodeId, Span)>,
+    objective: Body,
+    linear: Vec<(u32, f64)>,
+    terms: Vec<(NodeId, f64)>,
+    /// Where each row's entries end in `linear` and in `terms`.
+    row_ends: Vec<(u32, u32)>,
+}
+
+impl Problem {
+    /// Adds `lower <= body <= upper`, leaves `body` empty, and returns the row's index.
+    pub fn add_row(&mut self, lower: f64, upper: f64, body: &mut Body) -> usize {
+        body.merge();
+        self.rows.push(Row { lower: lower - body.constant, upper: upper - body.constant });
+        self.linear.extend_from_slice(&body.linear);
+        self.terms.extend_from_slice(&body.terms);
+        self.row_ends.push((self.linear.len() as u32, self.terms.len() as u32));
+        body.clear();
+        self.rows.len() - 1
+    }
+
+    pub fn set_objective(&mut self, sense: Sense, mut body: Body) {
+        body.merge();
+        self.sense = sense;
+        self.objective = body;
+    }
+
+    /// The rows are functions `0..rows.len()`, and the objective, in its own sense, is the one after them.
+    pub fn function_count(&self) -> usize {
+        self.rows.len() + 1
+    }
+
+    pub fn body(&self, function: usize) -> BodyView<'_> {
+        let Some(&end) = self.row_ends.get(function) else {
+            return self.objective();
+        };
+        let start = function.checked_sub(1).map_or((0, 0), |previous| self.row_ends[previous]);
+        BodyView {
+            constant: 0.0,
+            linear: &self.linear[start.0 as usize..end.0 as usize],
+            terms: &self.terms[start.1 as usize..end.1 as usize],
+        }
+    }
+
+    pub fn objective(&self) -> BodyView<'_> {
+        BodyView { constant: self.objective.constant, linear: &self.objective.linear, terms: &self.objective.terms }
+    }
+
+    /// The nonlinear terms of every row and of the objective.
+    pub fn all_terms(&self) -> impl Iterator<Item = NodeId> + '_ {
+        self.terms.iter().chain(&self.objective.terms).map(|&(node, _)| node)
+    }
+
+    pub fn function_name(&self, function: usize) -> String {
+        if function < self.rows.len() { self.row_names.full(function) } else { self.objective_name.clone() }
+    }
+
+    pub fn function_span(&self, function: usize) -> Option<Span> {
+        if function < self.rows.len() { self.row_names.span(function) } else { self.objective_span }
+    }
+
+    pub fn is_linear(&self) -> bool {
+        self.all_terms().next().is_none()
+    }
+
+    pub fn is_discrete(&self) -> bool {
+        !self.ordered_sets.is_empty() || self.variables.iter().any(|variable| variable.domain != Domain::Continuous)
+    }
+
+    pub fn is_thread_safe(&self) -> bool {
+        self.functions.iter().all(|function| function.is_thread_safe())
+    }
+}

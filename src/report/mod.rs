@@ -1,0 +1,1 @@
+//! A solution in the forms that people and programs read.

@@ -1,0 +1,1 @@
+//! Source text to a syntax tree. Parsing always yields a tree plus errors.

@@ -1,0 +1,1 @@
+//! The classic method and the controls.

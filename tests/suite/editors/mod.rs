@@ -1,0 +1,1 @@
+//! The language server, the formatter and the diagnostic catalogue.

@@ -1,0 +1,13 @@
+//! End-to-end tests, in one program so that the suite links once.
+
+mod classic;
+mod command;
+mod editors;
+mod formats;
+mod integers;
+mod language;
+mod library;
+mod native;
+mod planning;
+mod solver;
+mod support;

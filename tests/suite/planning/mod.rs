@@ -1,0 +1,1 @@
+//! Tables, the standard library, explanations and the examples.

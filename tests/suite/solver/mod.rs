@@ -1,0 +1,1 @@
+//! The default method, one small model per kind of failure.

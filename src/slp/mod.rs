@@ -1,1 +1,3 @@
 //! One local solve.
+
+mod driver;

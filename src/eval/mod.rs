@@ -1,1 +1,17 @@
 //! Values and derivatives of a problem's functions.
+
+mod calls;
+mod domain;
+mod interpreter;
+mod kernels;
+mod queries;
+mod single;
+mod slopes;
+mod validation;
+
+pub use domain::domain_error;
+pub use interpreter::{interpret, interpret_nodes};
+pub use kernels::{Evaluator, Kernels, Pattern};
+pub use queries::{NO_QUERIES, Queries};
+pub use single::SingleFunction;
+pub use validation::{Validation, Violated, validate};

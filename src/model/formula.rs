@@ -82,6 +82,14 @@ impl Formulas {
         &self.argument_lists[list as usize]
     }
 
+    /// The function and the arguments of the call that an `Output` node refers to.
+    pub fn call_parts(&self, call: NodeId) -> (u32, &[NodeId]) {
+        let Node::Call { function, arguments } = self.node(call) else {
+            unreachable!("an output refers to a call");
+        };
+        (function, self.arguments(arguments))
+    }
+
     pub fn as_constant(&self, id: NodeId) -> Option<f64> {
         match self.node(id) {
             Node::Constant(value) => Some(value),

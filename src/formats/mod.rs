@@ -1,1 +1,4 @@
 //! Matrix and solution files.
+
+mod builder;
+pub mod nl;

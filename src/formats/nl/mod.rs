@@ -1,0 +1,46 @@
+//! AMPL's `.nl` problem files and `.sol` answers.
+
+mod expression;
+mod header;
+mod input;
+mod names;
+mod segments;
+mod sol;
+
+use crate::data;
+use crate::diagnostic::{Diagnostic, Sources, Span};
+use crate::model::Problem;
+use input::Fault;
+pub use sol::{Protocol, write_sol};
+use std::path::Path;
+
+#[derive(Debug)]
+pub struct Instance {
+    pub problem: Problem,
+    pub protocol: Protocol,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Reads a text or binary file, with the names in the `.row` and `.col` files beside it.
+pub fn read(path: &Path, sources: &mut Sources) -> Result<Instance, Diagnostic> {
+    let bytes = data::read_bytes(path)?;
+    let (mut instance, objectives) = segments::parse(&bytes).map_err(|fault| locate(fault, &bytes, path, sources))?;
+    names::attach(&mut instance, objectives, path);
+    Ok(instance)
+}
+
+/// The file joins `sources` only here, since a large one would cost memory for nothing.
+fn locate(fault: Fault, bytes: &[u8], path: &Path, sources: &mut Sources) -> Diagnostic {
+    let Fault { code, message, offset } = fault;
+    let message = format!("{}: {message}", path.display());
+    match (offset, str::from_utf8(bytes)) {
+        (None, _) => Diagnostic::error(code, message),
+        (Some(offset), Ok(text)) if text.starts_with('g') => {
+            let offset = text.floor_char_boundary(offset.min(text.trim_end().len()));
+            let start = text[..offset].rfind('\n').map_or(0, |newline| newline + 1);
+            let end = text[offset..].find(['\r', '\n']).map_or(text.len(), |length| offset + length);
+            Diagnostic::error(code, message).at(Span::new(sources.add(path, text), start, end), "here")
+        }
+        (Some(offset), _) => Diagnostic::error(code, format!("{message} (at byte {offset})")),
+    }
+}

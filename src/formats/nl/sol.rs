@@ -23,12 +23,12 @@ fn result_code(status: Status) -> u32 {
     match status {
         Status::Optimal => 0,
         Status::LocallyOptimal => 1,
-        Status::Feasible => 100,
+        Status::Feasible => 400,
         Status::Infeasible => 200,
         Status::LocallyInfeasible => 201,
         Status::Unbounded => 300,
-        Status::Limit => 400,
-        Status::Converged => 401,
+        Status::Limit => 451,
+        Status::Converged => 450,
         Status::Error => 500,
     }
 }

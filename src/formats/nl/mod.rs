@@ -6,6 +6,8 @@ mod input;
 mod names;
 mod segments;
 mod sol;
+#[cfg(test)]
+mod tests;
 
 use crate::data;
 use crate::diagnostic::{Diagnostic, Sources, Span};

@@ -38,3 +38,5 @@ mod api;
 mod lsp;
 
 mod cli;
+
+pub use cli::run_command;

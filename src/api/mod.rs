@@ -1,1 +1,4 @@
-//! The Rust and C interfaces.
+//! What the command, the language server and other programs build on.
+
+pub(crate) mod load;
+pub(crate) mod save;

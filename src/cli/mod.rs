@@ -1,1 +1,57 @@
-//! The command line: the only code that prints or exits.
+//! The `slpc` command: the only part that prints or exits.
+
+mod ampl;
+mod arguments;
+mod build;
+mod check;
+mod console;
+mod interrupt;
+mod log;
+mod reference;
+mod session;
+mod solve;
+mod watch;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+use session::Session;
+use std::ffi::OsString;
+use std::process::ExitCode;
+use std::time::Instant;
+
+const VERSION: &str = concat!("slpc ", env!("CARGO_PKG_VERSION"));
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Exit {
+    Success = 0,
+    BadInput = 1,
+    BadUsage = 2,
+    NoSolution = 3,
+}
+
+/// Runs the `slpc` command on the process's arguments.
+#[doc(hidden)]
+pub fn run_command() -> ExitCode {
+    let began = Instant::now();
+    let arguments: Vec<OsString> = std::env::args_os().collect();
+    let exit = match arguments.get(1..).unwrap_or_default() {
+        [flag] if flag == "-=" => Session::run(began, true, |session| reference::options(None, session)),
+        [stub, rest @ ..] if rest.iter().any(|word| word == "-AMPL") => {
+            Session::run(began, false, |session| ampl::run(stub.as_ref(), rest, session))
+        }
+        _ => dispatch(Arguments::parse_from(arguments).command, began),
+    };
+    ExitCode::from(exit as u8)
+}
+
+fn dispatch(command: Command, began: Instant) -> Exit {
+    match command {
+        Command::Solve(it) => Session::run(began, it.model.quiet, |session| solve::run(&it, session)),
+        Command::Check(it) => Session::run(began, it.model.quiet, |session| check::run(&it, session)),
+        Command::Build(it) => Session::run(began, it.model.quiet, |session| build::run(&it, session)),
+        Command::Options { name } => Session::run(began, true, |session| reference::options(name.as_deref(), session)),
+        Command::Explain { code } => Session::run(began, true, |session| reference::explain(code.as_deref(), session)),
+        Command::Completions { shell } => Session::run(began, true, |session| reference::completions(shell, session)),
+        Command::Man => Session::run(began, true, reference::man),
+    }
+}

@@ -1,5 +1,7 @@
 //! One plain structure for every message about a user's input.
 
+pub mod catalogue;
+pub mod render;
 mod source;
 
 pub use source::{FileId, Sources, Span};

@@ -1,0 +1,119 @@
+//! From a file in any format to a problem with its controls.
+
+mod format;
+
+pub use format::Format;
+
+use crate::controls::Controls;
+use crate::diagnostic::{Diagnostic, Sources, Span};
+use crate::formats::nl;
+use crate::model::{Problem, Sense, Solution};
+use crate::report::{Seconds, Table};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+/// What to do with a model's native functions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Native {
+    #[default]
+    Refuse,
+    Load,
+    /// Accept the declarations and load nothing. The problem cannot then be solved.
+    Skip,
+}
+
+/// What the caller says about a model, which outranks what the model says.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub data: Option<PathBuf>,
+    /// A parameter or an entry, as in `price["X"]`, and its value.
+    pub parameters: Vec<(String, String)>,
+    pub controls: Vec<(String, String)>,
+    pub sense: Option<Sense>,
+    pub native: Native,
+    pub revise: Vec<PathBuf>,
+}
+
+#[derive(Default)]
+pub struct Loaded {
+    /// The file's name, without its folder.
+    pub name: String,
+    pub problem: Problem,
+    pub controls: Controls,
+    pub warnings: Vec<Diagnostic>,
+    /// Only `read` and `instantiate` are filled in.
+    pub seconds: Seconds,
+    /// What the answer to an `.nl` file must repeat.
+    pub protocol: nl::Protocol,
+}
+
+/// An `Err` holds the warnings too.
+pub fn load(path: &Path, settings: &Settings, sources: &mut Sources) -> Result<Loaded, Vec<Diagnostic>> {
+    let format = Format::of(path).map_err(|error| vec![error])?;
+    settings.check_fit(format, path).map_err(|error| vec![error])?;
+    let began = Instant::now();
+    let mut loaded = match format {
+        Format::Nl => {
+            let nl::Instance { problem, protocol, warnings } = nl::read(path, sources).map_err(|error| vec![error])?;
+            Loaded { problem, protocol, warnings, ..Loaded::default() }
+        }
+        Format::Model | Format::Mps => return Err(vec![Diagnostic::error("E0801", "this format has no reader yet")]),
+    };
+    loaded.seconds.read = began.elapsed().as_secs_f64();
+    loaded.controls = settings.controls_over(&[], &mut loaded.warnings);
+    loaded.finish(path, settings)
+}
+
+impl Settings {
+    /// Refuses a setting that the format would ignore.
+    fn check_fit(&self, format: Format, path: &Path) -> Result<(), Diagnostic> {
+        let uses = [
+            ("--data", self.data.is_some(), Format::Model),
+            ("--set", !self.parameters.is_empty(), Format::Model),
+            ("--revise", !self.revise.is_empty(), Format::Mps),
+        ];
+        let Some((flag, _, needed)) = uses.into_iter().find(|&(_, given, needed)| given && needed != format) else {
+            return Ok(());
+        };
+        let kind = if needed == Format::Model { ".slpm" } else { "MPS" };
+        Err(Diagnostic::error("E0802", format!("`{flag}` is for {kind} models, and `{}` is not one", path.display())))
+    }
+
+    /// The model's own options, then these settings' controls.
+    fn controls_over(&self, options: &[(&str, &str, Span)], diagnostics: &mut Vec<Diagnostic>) -> Controls {
+        let own = options.iter().map(|&(name, value, span)| (name, value, Some(span)));
+        let given = own.chain(self.controls.iter().map(|(name, value)| (name.as_str(), value.as_str(), None)));
+        let mut controls = Controls::default();
+        let outcomes: Vec<_> = given.map(|(name, value, span)| (name, controls.set(name, value), span)).collect();
+        for (name, outcome, span) in outcomes {
+            let diagnostic = match outcome.map(|note| note.or_else(|| controls.note_if_idle(name))) {
+                Ok(None) => continue,
+                Ok(Some(note)) => Diagnostic::warning("W0808", note),
+                Err(message) => Diagnostic::error("E0803", message),
+            };
+            diagnostics.push(diagnostic.at(span, "set here"));
+        }
+        controls
+    }
+}
+
+impl Loaded {
+    /// The model's `report` tables at a solution. What goes wrong in one is added to `diagnostics`.
+    pub fn reports(&self, _solution: &Solution, _diagnostics: &mut Vec<Diagnostic>) -> Vec<Table> {
+        Vec::new()
+    }
+
+    fn finish(mut self, path: &Path, settings: &Settings) -> Result<Self, Vec<Diagnostic>> {
+        if self.warnings.iter().any(Diagnostic::is_error) {
+            return Err(self.warnings);
+        }
+        self.name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        self.problem.sense = match (settings.sense, self.controls.objsense) {
+            (Some(sense), _) => sense,
+            (None, 0) => self.problem.sense,
+            (None, 1..) => Sense::Minimize,
+            (None, _) => Sense::Maximize,
+        };
+        Ok(self)
+    }
+}

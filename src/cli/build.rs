@@ -1,0 +1,73 @@
+//! `slpc build`.
+
+use super::Exit;
+use super::arguments::Build;
+use super::session::{Failure, Session};
+use super::watch::nonlinear_rows;
+use crate::api::load::{self, Loaded};
+use crate::api::save::read_start;
+use crate::eval::{Evaluator, Kernels};
+use crate::model::{Problem, Variable};
+use crate::report::{FORMAT, Seconds, Size, protect_inputs, significant};
+use serde_json::json;
+use std::io::{self, Write};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+const TIMING_BUDGET: Duration = Duration::from_millis(300);
+const FEWEST_TIMINGS: usize = 9;
+const MOST_TIMINGS: usize = 1001;
+
+pub fn run(arguments: &Build, session: &mut Session) -> Result<Exit, Failure> {
+    let Build { model, timings } = arguments;
+    let loaded = session.load(&model.file, &model.settings())?;
+    session.console.doing(|| "compiling".into());
+    let (problem, began) = (&loaded.problem, Instant::now());
+    let kernels = Box::leak(Box::new(Kernels::compile(problem)));
+    let mut seconds = Seconds { compile: began.elapsed().as_secs_f64(), ..session.seconds(loaded) };
+    if *timings {
+        seconds.evaluate = median_evaluation(problem, kernels, loaded.controls.thread_count());
+    }
+    let size = Size::new(problem, kernels.jacobian().starts[problem.rows.len()] as usize, kernels.count());
+    session.console.print(|writer, _| match model.json {
+        true => writeln!(writer, "{}", json!({"format": FORMAT, "size": size, "seconds": seconds})),
+        false => write_statistics(problem, size, seconds, writer),
+    })?;
+    Ok(Exit::Success)
+}
+
+/// The median seconds for the values and first derivatives of every function, each time at a new point.
+fn median_evaluation(problem: &Problem, kernels: &Kernels, threads: usize) -> f64 {
+    let mut evaluator = Evaluator::new(kernels, threads);
+    let mut values = vec![0.0; problem.function_count()];
+    let mut jacobian = vec![0.0; kernels.jacobian().columns.len()];
+    let mut random = fastrand::Rng::with_seed(0);
+    let mut near_start = |variable: &Variable| {
+        let centre = variable.start().unwrap_or(0.5).max(variable.lower).min(variable.upper);
+        let (low, high) = (variable.lower.max(centre - 0.1), variable.upper.min(centre + 0.1));
+        low + random.f64() * (high - low)
+    };
+    let (began, mut times) = (Instant::now(), Vec::new());
+    while times.len() < FEWEST_TIMINGS || times.len() < MOST_TIMINGS && began.elapsed() < TIMING_BUDGET {
+        let point: Vec<_> = problem.variables.iter().map(&mut near_start).collect();
+        let start = Instant::now();
+        evaluator.derivatives(&point, &mut values, &mut jacobian);
+        times.push(start.elapsed());
+    }
+    times.sort();
+    times[times.len() / 2].as_secs_f64()
+}
+
+fn write_statistics(problem: &Problem, size: Size, seconds: Seconds, writer: &mut dyn Write) -> io::Result<()> {
+    let integers = problem.variables.iter().filter(|variable| variable.domain.is_integer()).count();
+    writeln!(writer, "variables    {} ({integers} integer)", size.variables)?;
+    writeln!(writer, "constraints  {} ({} nonlinear)", size.constraints, nonlinear_rows(problem))?;
+    writeln!(writer, "nonzeros     {}", size.nonzeros)?;
+    writeln!(writer, "kernels      {}", size.kernels)?;
+    let Seconds { read, instantiate, compile, evaluate, total, .. } = seconds;
+    writeln!(writer, "seconds      {total:.3} (read {read:.3}, instantiate {instantiate:.3}, compile {compile:.3})")?;
+    if evaluate > 0.0 {
+        writeln!(writer, "evaluation   {} ms", significant(1e3 * evaluate, 3))?;
+    }
+    Ok(())
+}

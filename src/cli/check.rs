@@ -1,0 +1,29 @@
+//! `slpc check`.
+
+use super::Exit;
+use super::arguments::{Check, MessageFormat};
+use super::session::{Failure, Session};
+use super::watch::counted;
+use crate::api::load::{Native, Settings, load};
+use crate::diagnostic::render;
+
+pub fn run(Check { model, message_format }: &Check, session: &mut Session) -> Result<Exit, Failure> {
+    let settings = Settings { native: Native::Skip, ..model.settings() };
+    session.console.doing(|| format!("checking {}", model.file.display()));
+    let diagnostics = load(&model.file, &settings, &mut session.sources).map_or_else(|it| it, |it| it.warnings);
+    let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
+    if model.json || *message_format == MessageFormat::Json {
+        let mut objects = diagnostics.iter().map(|diagnostic| render::to_json(diagnostic, &session.sources));
+        session.console.print(|writer, _| objects.try_for_each(|object| writeln!(writer, "{object}")))?;
+    } else {
+        session.show(&diagnostics);
+        let verdict = match (errors, diagnostics.len() - errors) {
+            (0, 0) => "ok".into(),
+            (0, warnings) => counted(warnings, "warning"),
+            (errors, 0) => counted(errors, "error"),
+            (errors, warnings) => format!("{}, {}", counted(errors, "error"), counted(warnings, "warning")),
+        };
+        session.console.log(&format!("{}: {verdict}", model.file.display()));
+    }
+    Ok(if errors == 0 { Exit::Success } else { Exit::BadInput })
+}

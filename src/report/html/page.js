@@ -1,0 +1,104 @@
+"use strict";
+
+const PAGE_ROWS = 50;
+const SEARCH_FROM_ROWS = 10;
+const plain = new Intl.NumberFormat("en", {
+  maximumSignificantDigits: 7,
+  maximumFractionDigits: 0,
+  roundingPriority: "morePrecision",
+});
+const collator = new Intl.Collator("en", { numeric: true });
+
+// Text goes in only as text nodes, so a label can never become markup.
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+function formatted(value) {
+  if (typeof value !== "number") return value ?? "";
+  const size = Math.abs(value);
+  if (size === 0) return "0";
+  return size < 1e-4 || size >= 1e15 ? value.toExponential(2) : plain.format(value);
+}
+
+function compare(a, b) {
+  return typeof a === "number" && typeof b === "number" ? a - b : collator.compare(a ?? "", b ?? "");
+}
+
+// Brackets, quotes and commas count as spaces, so `flow["A", 4]` finds what `flow a 4` does.
+function words(text) {
+  return text.toLowerCase().split(/[\s[\]",]+/).filter(Boolean);
+}
+
+class TableView {
+  constructor({ table, note, wide }) {
+    this.table = table;
+    this.order = table.rows.map((_, position) => position);
+    this.numeric = table.columns.map(
+      (_, column) => column >= table.keys && table.rows.some((row) => typeof row[column] === "number"),
+    );
+    this.titles = table.columns.map((title, column) => {
+      const button = element("button", { onclick: () => this.sort(column) }, title);
+      return element("th", { className: this.numeric[column] ? "number" : "" }, button);
+    });
+    this.body = element("tbody");
+    this.count = element("span", { className: "note" });
+    this.search = element("input", { type: "search", placeholder: "Search", oninput: () => this.filter() });
+    this.search.ariaLabel = `Search ${table.name}`;
+    this.previous = element("button", { onclick: () => this.show(this.first - PAGE_ROWS) }, "Previous");
+    this.next = element("button", { onclick: () => this.show(this.first + PAGE_ROWS) }, "Next");
+    const short = table.rows.length < SEARCH_FROM_ROWS;
+    this.search.hidden = short;
+    this.previous.hidden = this.next.hidden = table.rows.length <= PAGE_ROWS;
+    const heading = element("div", {}, element("h2", {}, table.name), element("p", { className: "note" }, note));
+    const grid = element("table", {}, element("thead", {}, element("tr", {}, ...this.titles)), this.body);
+    this.root = element(
+      "section",
+      { className: wide ? "wide" : "" },
+      element("header", {}, heading, this.search),
+      element("div", { className: "scroll" }, grid),
+      element("footer", { hidden: short }, this.count, this.previous, this.next),
+    );
+    this.filter();
+  }
+
+  sort(column) {
+    const rising = this.titles[column].ariaSort !== "ascending";
+    this.titles.forEach((title) => (title.ariaSort = null));
+    this.titles[column].ariaSort = rising ? "ascending" : "descending";
+    const rows = this.table.rows;
+    this.order.sort((a, b) => (rising ? 1 : -1) * compare(rows[a][column], rows[b][column]));
+    this.filter();
+  }
+
+  filter() {
+    const wanted = words(this.search.value);
+    const labels = (row) => row.filter((_, column) => !this.numeric[column]).join(" ").toLowerCase();
+    if (wanted.length > 0) this.labels ??= this.table.rows.map(labels);
+    this.matches = this.order.filter((position) => wanted.every((word) => this.labels[position].includes(word)));
+    this.show(0);
+  }
+
+  show(first) {
+    this.first = first;
+    const shown = this.matches.slice(first, first + PAGE_ROWS);
+    const line = (position) => element("tr", {}, ...this.table.rows[position].map((it, at) => this.cell(it, at)));
+    this.body.replaceChildren(...shown.map(line));
+    const [from, to, total] = [first + 1, first + shown.length, this.matches.length].map(formatted);
+    this.count.textContent = shown.length > 0 ? `${from} to ${to} of ${total}` : "Nothing matches";
+    this.previous.disabled = first === 0;
+    this.next.disabled = first + PAGE_ROWS >= this.matches.length;
+  }
+
+  cell(value, column) {
+    if (!this.numeric[column]) return element("td", {}, String(value ?? ""));
+    const className = Math.abs(value) < 1e-9 ? "number zero" : "number";
+    return element("td", { className, title: value ?? "" }, formatted(value));
+  }
+}
+
+for (const section of JSON.parse(document.getElementById("data").textContent)) {
+  document.querySelector("main").append(new TableView(section).root);
+}

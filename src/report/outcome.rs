@@ -1,0 +1,138 @@
+//! Everything there is to say about one solve, and the tables drawn from it.
+
+use super::{Cell, Seconds, Table};
+use crate::diagnostic::{Diagnostic, Sources};
+use crate::model::{Label, Names, Problem, Sense, Solution, Status};
+
+/// A marginal value smaller than this is rounding.
+const NEGLIGIBLE: f64 = 1e-9;
+const AT_BOUND: f64 = 1e-6;
+
+pub struct Outcome<'a> {
+    /// The model's file name.
+    pub title: &'a str,
+    pub problem: &'a Problem,
+    pub solution: &'a Solution,
+    /// The model's `report` tables.
+    pub reports: &'a [Table],
+    pub diagnostics: &'a [Diagnostic],
+    pub sources: &'a Sources,
+    pub seconds: Seconds,
+}
+
+impl Outcome<'_> {
+    pub(super) fn has_point(&self) -> bool {
+        !self.solution.values.is_empty() || self.solution.status.is_solved()
+    }
+
+    pub(super) fn objective(&self) -> Option<f64> {
+        self.has_point().then_some(self.solution.objective + 0.0)
+    }
+
+    pub(super) fn violation(&self) -> Option<f64> {
+        self.has_point().then_some(self.solution.violation)
+    }
+
+    /// As in "profit, maximised".
+    pub(super) fn goal(&self) -> String {
+        let sense = if self.problem.sense == Sense::Maximize { "maximised" } else { "minimised" };
+        match self.problem.objective_name.as_str() {
+            "" if self.problem.objective().linear.is_empty() && self.problem.objective().terms.is_empty() => {
+                "the model has none".into()
+            }
+            "" => sense.into(),
+            name => format!("{name}, {sense}"),
+        }
+    }
+
+    pub(super) fn promise(&self) -> &'static str {
+        match self.solution.status {
+            Status::Optimal => "validated, and proved best",
+            Status::LocallyOptimal => "validated; a local optimum, not proved best",
+            Status::Feasible => "validated, but the solve stopped before it reached an optimum",
+            Status::Infeasible => "proved to have no solution",
+            Status::LocallyInfeasible => "no valid point was found; one may exist elsewhere",
+            Status::Unbounded => "the objective has no limit",
+            Status::Converged => "the point met the convergence tests, but not validation",
+            Status::Limit => "stopped with no valid point",
+            Status::Error => "a failure that could not be stepped around",
+        }
+    }
+
+    /// The summary, the model's reports, the variables and the constraints.
+    pub(super) fn tables(&self) -> Vec<Table> {
+        let variables = self.variables(0..self.solution.values.len());
+        let constraints = self.constraints("constraints", 0..self.solution.activities.len());
+        [self.summary()].into_iter().chain(self.reports.iter().cloned()).chain([variables, constraints]).collect()
+    }
+
+    fn summary(&self) -> Table {
+        let optional = |value: Option<f64>| value.map_or(Cell::Empty, Cell::from);
+        let facts = [
+            ("model", self.title.into()),
+            ("status", self.solution.status.name().into()),
+            ("objective", optional(self.objective())),
+            ("bound", optional(self.solution.bound)),
+            ("violation", optional(self.violation())),
+            ("iterations", Cell::Integer(self.solution.iterations as i64)),
+            ("nodes", Cell::Integer(self.solution.nodes as i64)),
+            ("seconds", self.seconds.total.into()),
+        ];
+        let messages = self.diagnostics.iter().map(|it| (it.code, it.message.as_str().into()));
+        let rows = facts.into_iter().chain(messages).map(|(name, value)| vec![name.into(), value]);
+        Table::new("summary", &["item", "value"], 1, rows)
+    }
+
+    pub(super) fn variables(&self, which: impl IntoIterator<Item = usize>) -> Table {
+        let Self { problem, solution, .. } = self;
+        let entries = which.into_iter().map(|index| {
+            let variable = problem.variables[index];
+            (index, [solution.values[index], variable.lower, variable.upper, solution.reduced_costs[index]])
+        });
+        entry_table("variables", &problem.variable_names, ["value", "lower", "upper", "reduced_cost"], entries)
+    }
+
+    pub(super) fn constraints(&self, name: &str, which: impl IntoIterator<Item = usize>) -> Table {
+        let Self { problem, solution, .. } = self;
+        let entries = which.into_iter().map(|index| {
+            let row = problem.rows[index];
+            (index, [solution.activities[index], row.lower, row.upper, solution.duals[index]])
+        });
+        entry_table(name, &problem.row_names, ["activity", "lower", "upper", "dual"], entries)
+    }
+
+    /// Inequalities at a bound and equalities with a price: the inequalities first, and the dearest first of each.
+    pub(super) fn binding_rows(&self) -> Vec<usize> {
+        let (rows, Solution { activities, duals, .. }) = (&self.problem.rows, self.solution);
+        let is_equality = |row: usize| rows[row].lower == rows[row].upper;
+        let is_at = |row: usize, bound: f64| {
+            bound.is_finite() && (activities[row] - bound).abs() <= AT_BOUND * bound.abs().max(1.0)
+        };
+        let is_binding = |&row: &usize| match is_equality(row) {
+            true => duals[row].abs() > NEGLIGIBLE,
+            false => is_at(row, rows[row].lower) || is_at(row, rows[row].upper),
+        };
+        let mut binding: Vec<_> = (0..activities.len()).filter(is_binding).collect();
+        binding.sort_by(|&a, &b| is_equality(a).cmp(&is_equality(b)).then(duals[b].abs().total_cmp(&duals[a].abs())));
+        binding
+    }
+}
+
+/// A column for the name, one for each part of the longest index, and the figures; an infinite bound is left empty.
+fn entry_table(
+    name: &str,
+    names: &Names,
+    figures: [&str; 4],
+    entries: impl Iterator<Item = (usize, [f64; 4])>,
+) -> Table {
+    let entries: Vec<((&str, Vec<Label>), _)> = entries.map(|(entry, values)| (names.parts(entry), values)).collect();
+    let arity = entries.iter().map(|((_, index), _)| index.len()).max().unwrap_or(0);
+    let index_titles = (1..=arity).map(|part| format!("index_{part}"));
+    let columns = ["name".to_owned()].into_iter().chain(index_titles).chain(figures.map(str::to_owned)).collect();
+    let rows = entries.into_iter().map(|((name, index), values)| {
+        let index = (0..arity).map(|part| index.get(part).map_or(Cell::Empty, Cell::from));
+        let values = values.map(|value| if value.is_finite() { value.into() } else { Cell::Empty });
+        [name.into()].into_iter().chain(index).chain(values).collect()
+    });
+    Table { name: name.to_owned(), columns, keys: 1 + arity, rows: rows.collect() }
+}

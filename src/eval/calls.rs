@@ -1,14 +1,10 @@
 //! Calls of user functions: each made once for given arguments, with finite differences for missing derivatives.
 
+use super::differences::{CENTRAL_STEP, SECOND_STEP, Stencil};
 use super::slopes::chain;
 use crate::model::UserFunction;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
-
-/// Near the cube root of the machine epsilon, which balances truncation against rounding in a central difference.
-const FIRST_STEP: f64 = 6e-6;
-/// Larger, because the first derivatives may themselves be differences.
-const SECOND_STEP: f64 = 2e-4;
 
 /// What one call gave. After a failure every number is NaN.
 #[derive(Clone, Debug)]
@@ -77,11 +73,11 @@ impl Answer {
         }
         for (argument, &wanted) in varying.unwrap_or_default().iter().enumerate() {
             if wanted && !std::mem::replace(&mut self.known[argument], true) {
-                let column = difference(arguments, argument, FIRST_STEP, &self.outputs, |moved| {
+                let stencil = Stencil::central(arguments, argument, CENTRAL_STEP, &self.outputs, |moved| {
                     let mut outputs = vec![f64::NAN; self.outputs.len()];
                     function.values(moved, &mut outputs).ok().map(|()| outputs)
                 });
-                for (output, slope) in column.into_iter().enumerate() {
+                for (output, slope) in stencil.slopes().into_iter().enumerate() {
                     self.jacobian[output * arguments.len() + argument] = slope;
                 }
             }
@@ -107,32 +103,13 @@ impl Answer {
     ) -> Vec<Vec<f64>> {
         let centre = self.gradient(weights, varying);
         let row = |argument| {
-            difference(arguments, argument, SECOND_STEP, &centre, |moved| {
+            Stencil::central(arguments, argument, SECOND_STEP, &centre, |moved| {
                 let mut answer = Self::unasked();
                 answer.complete(function, moved, Some(varying));
                 Some(answer.gradient(weights, varying))
             })
+            .slopes()
         };
         (0..varying.len()).map(|argument| if varying[argument] { row(argument) } else { Vec::new() }).collect()
     }
-}
-
-/// A central difference, or a one-sided one at the edge of the function's domain.
-fn difference(
-    arguments: &[f64],
-    argument: usize,
-    relative_step: f64,
-    centre: &[f64],
-    evaluate: impl Fn(&[f64]) -> Option<Vec<f64>>,
-) -> Vec<f64> {
-    let at = arguments[argument];
-    // A small argument gets a small step, but not one so small that rounding takes over.
-    let step = relative_step * at.abs().max(1e-2);
-    let [(low, below), (high, above)] = [at - step, at + step].map(|position| {
-        let mut moved = arguments.to_vec();
-        moved[argument] = position;
-        let usable = |values: &Vec<f64>| values.iter().zip(centre).all(|(a, b)| a.is_finite() || !b.is_finite());
-        evaluate(&moved).filter(usable).map_or_else(|| (at, centre.to_vec()), |values| (position, values))
-    });
-    below.iter().zip(above).map(|(below, above)| (above - below) / (high - low)).collect()
 }

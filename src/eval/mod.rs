@@ -1,9 +1,11 @@
 //! Values and derivatives of a problem's functions.
 
 mod calls;
+mod differences;
 mod domain;
 mod interpreter;
 mod kernels;
+pub mod native;
 mod queries;
 mod single;
 mod slopes;

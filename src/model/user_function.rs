@@ -1,5 +1,6 @@
 //! A function that the solver can call but not look into.
 
+use crate::controls::Controls;
 use std::fmt::Debug;
 
 /// An `Err` says that the point is outside the function's domain, or why the call failed.
@@ -19,6 +20,9 @@ pub trait UserFunction: Debug + Send + Sync {
     ) -> Option<Result<(), String>> {
         None
     }
+
+    /// Called before each solve.
+    fn configure(&self, _controls: &Controls) {}
 
     /// Unless every function of a problem is, the whole solve stays on the calling thread.
     fn is_thread_safe(&self) -> bool {

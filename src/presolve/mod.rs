@@ -1,1 +1,21 @@
-//! What can be learnt about a problem before solving it.
+//! What can be learnt about a problem before solving it: bounds, a smaller equivalent problem, and convexity.
+
+mod convexity;
+mod curvature;
+mod duals;
+mod interval;
+mod network;
+mod operators;
+mod pass;
+mod propagate;
+mod quadratic;
+mod reduce;
+mod substitute;
+#[cfg(test)]
+mod tests;
+
+pub use convexity::{Convexity, Sides, is_convex};
+pub use interval::Interval;
+pub use operators::node_intervals;
+pub use propagate::{Conflict, Propagator};
+pub use reduce::{Reduction, reduce};

@@ -1,0 +1,91 @@
+//! Which rows bound a convex set, and whether a whole problem is convex once integrality is set aside.
+
+use super::Propagator;
+use super::curvature::{Curvature, Curvatures};
+use crate::model::{Domain, Node, NodeId, Problem, Variable};
+
+/// The bounds of a function that matter. The objective has the side on which it is pushed back.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sides {
+    pub lower: bool,
+    pub upper: bool,
+}
+
+/// Holds within the box that it was made for.
+pub struct Convexity {
+    /// For each function. An equality that only defines a cost has one side, since the other never binds.
+    pub sides: Vec<Sides>,
+    functions: Vec<Curvature>,
+    terms: Vec<Curvature>,
+}
+
+pub fn is_convex(problem: &Problem) -> bool {
+    let (mut lower, mut upper): (Vec<f64>, Vec<f64>) = problem.variables.iter().map(Variable::relaxed_bounds).unzip();
+    // After a conflict the bounds are unchanged, and as good a box as any.
+    let _ = Propagator::new(problem).propagate(&mut lower, &mut upper);
+    Convexity::new(problem, &lower, &upper).is_convex()
+}
+
+impl Convexity {
+    pub fn new(problem: &Problem, lower: &[f64], upper: &[f64]) -> Self {
+        let used = problem.formulas.reachable(problem.all_terms());
+        let curvatures = Curvatures::new(&problem.formulas, &used, lower, upper);
+        Self {
+            sides: binding_sides(problem, &used),
+            functions: (0..problem.function_count()).map(|function| curvatures.sum(problem.body(function).terms)).collect(),
+            terms: (0..used.len() as u32).map(|node| curvatures.node(NodeId(node))).collect(),
+        }
+    }
+
+    /// The sides of a function on which its tangents cut off no solution.
+    pub fn convex_sides(&self, function: usize) -> Sides {
+        let (sides, curvature) = (self.sides[function], self.functions[function]);
+        Sides { lower: sides.lower && curvature.concave, upper: sides.upper && curvature.convex }
+    }
+
+    pub fn is_convex_term(&self, term: NodeId, weight: f64) -> bool {
+        self.terms[term.index()].scaled(weight).convex
+    }
+
+    pub fn is_convex(&self) -> bool {
+        (0..self.sides.len()).all(|function| self.convex_sides(function) == self.sides[function])
+    }
+}
+
+/// Drops one side of an equality where a linear variable in it gains, everywhere else, by moving towards the other.
+fn binding_sides(problem: &Problem, used: &[bool]) -> Vec<Sides> {
+    let objective = problem.rows.len();
+    let minimises = problem.sense.sign() > 0.0;
+    let rows = problem.rows.iter().map(|row| Sides { lower: row.lower.is_finite(), upper: row.upper.is_finite() });
+    let mut sides: Vec<Sides> = rows.chain([Sides { lower: !minimises, upper: minimises }]).collect();
+    let mut columns = vec![Vec::new(); problem.variables.len()];
+    for function in 0..=objective {
+        problem.body(function).linear.iter().for_each(|&(j, weight)| columns[j as usize].push((function, weight)));
+    }
+    let nonlinear = problem.formulas.nodes().iter().zip(used).filter_map(|pair| match pair {
+        (&Node::Variable(variable), true) => Some(variable),
+        _ => None,
+    });
+    let members = problem.ordered_sets.iter().flat_map(|set| set.members.iter().copied());
+    nonlinear.chain(members).for_each(|variable| columns[variable as usize].clear());
+    let cost = problem.objective();
+    let mut waiting: Vec<usize> = (0..columns.len()).collect();
+    while let Some(variable) = waiting.pop() {
+        let (column, declared) = (&columns[variable], problem.variables[variable]);
+        for (direction, bound) in [(-1.0, declared.lower), (1.0, declared.upper)] {
+            let blocks = |&&(function, weight): &&(usize, f64)| {
+                if weight * direction > 0.0 { sides[function].upper } else { sides[function].lower }
+            };
+            let mut blocking = column.iter().filter(blocks);
+            let (Some(&(row, weight)), None) = (blocking.next(), blocking.next()) else { continue };
+            // An objective that is one variable is at its best on reaching that variable's bound.
+            let is_objective = cost.terms.is_empty() && cost.linear.len() == 1 && cost.linear[0].0 == variable as u32;
+            let is_free = bound.is_infinite() || is_objective && column.len() == 2;
+            if is_free && declared.domain == Domain::Continuous && sides[row].lower && sides[row].upper {
+                sides[row] = Sides { lower: weight * direction < 0.0, upper: weight * direction > 0.0 };
+                waiting.extend(problem.body(row).linear.iter().map(|entry| entry.0 as usize));
+            }
+        }
+    }
+    sides
+}

@@ -1,0 +1,63 @@
+//! Bound propagation. A first pass takes the rows at their word. Only if it meets a conflict does a second pass widen
+//! every row by the feasibility tolerance, and only a conflict in that pass is reported.
+
+use super::Interval;
+use super::network::Network;
+use super::pass::{Pass, Tightening};
+use crate::model::{NodeId, Problem};
+
+/// A proof that no point within the bounds satisfies the rows, with where it came to light.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Conflict {
+    /// The row that cannot hold, or that led to the conflict.
+    pub row: Option<usize>,
+    /// The variable that has no value left.
+    pub variable: Option<usize>,
+    /// The operator that has no operand left, as `sqrt` of what is always negative.
+    pub node: Option<NodeId>,
+}
+
+/// Knows of integers, semicontinuous variables and ordered sets. The bounds given for a semicontinuous variable are
+/// those of its relaxation.
+pub struct Propagator<'a> {
+    problem: &'a Problem,
+    network: Network,
+    feastol: f64,
+}
+
+impl<'a> Propagator<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        Self::with_tolerance(problem, 1e-6)
+    }
+
+    pub fn with_tolerance(problem: &'a Problem, feastol: f64) -> Self {
+        Self { problem, network: Network::new(problem), feastol }
+    }
+
+    /// Tightens the bounds, which stay as they were after a conflict.
+    pub fn propagate(&self, lower: &mut [f64], upper: &mut [f64]) -> Result<(), Conflict> {
+        self.run(lower, upper, false).map(drop)
+    }
+
+    /// As `propagate`, and gives each change to a variable that a row caused, in order.
+    pub(super) fn trace(&self, lower: &mut [f64], upper: &mut [f64]) -> Result<Vec<Tightening>, Conflict> {
+        self.run(lower, upper, true)
+    }
+
+    /// The effort of one call, in about nanoseconds.
+    pub fn work(&self) -> f64 {
+        60.0 * self.network.size() as f64
+    }
+
+    fn run(&self, lower: &mut [f64], upper: &mut [f64], traced: bool) -> Result<Vec<Tightening>, Conflict> {
+        let attempt = |widening| {
+            let bounds = lower.iter().zip(&*upper).map(|(&lower, &upper)| Interval::new(lower, upper));
+            Pass::new(self.problem, &self.network, bounds, self.feastol, widening, traced).run()
+        };
+        let (ranges, trail) = attempt(0.0).or_else(|_| attempt(self.feastol))?;
+        for ((lower, upper), range) in lower.iter_mut().zip(upper).zip(ranges) {
+            (*lower, *upper) = (range.lower, range.upper);
+        }
+        Ok(trail)
+    }
+}

@@ -1,0 +1,147 @@
+//! Copies the parts of a problem into a smaller one in which some variables have become constants.
+
+use crate::model::{Body, BodyView, Delay, Determining, Family, Formulas, Hints, Keys, Label, Names, Node, NodeId, Problem};
+use std::sync::Arc;
+
+/// What became of a variable.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fate {
+    Kept(u32),
+    Fixed(f64),
+}
+
+impl Fate {
+    pub fn index(self) -> Option<u32> {
+        match self {
+            Self::Kept(index) => Some(index),
+            Self::Fixed(_) => None,
+        }
+    }
+}
+
+pub struct Substitution<'a> {
+    original: &'a Problem,
+    fates: &'a [Fate],
+    nodes: Vec<Option<NodeId>>,
+}
+
+impl<'a> Substitution<'a> {
+    /// Copies the nodes in use into `formulas`.
+    pub fn new(original: &'a Problem, fates: &'a [Fate], formulas: &mut Formulas) -> Self {
+        let old = &original.formulas;
+        let conditions = original.hints.delays.iter().filter_map(|delay| delay.when);
+        let used = old.reachable(original.all_terms().chain(conditions));
+        let mut nodes: Vec<Option<NodeId>> = Vec::with_capacity(used.len());
+        let mut body = Body::default();
+        for (&node, used) in old.nodes().iter().zip(used) {
+            let new = |operand: NodeId| nodes[operand.index()].expect("operands come before their users");
+            let copy = used.then(|| match node {
+                Node::Constant(value) => formulas.constant(value),
+                Node::Variable(variable) => match fates[variable as usize] {
+                    Fate::Kept(index) => formulas.variable(index),
+                    Fate::Fixed(value) => formulas.constant(value),
+                },
+                Node::Sum(sum) => {
+                    let (constant, summands) = old.sum_parts(sum);
+                    body.constant = constant;
+                    summands.iter().for_each(|&(summand, weight)| body.add(formulas, new(summand), weight));
+                    formulas.sum(&mut body)
+                }
+                Node::Unary(operator, a) => formulas.unary(operator, new(a)),
+                Node::Binary(operator, a, b) => formulas.binary(operator, new(a), new(b)),
+                Node::If(condition, a, b) => formulas.conditional(new(condition), new(a), new(b)),
+                Node::Call { function, arguments } => {
+                    formulas.call(function, &old.arguments(arguments).iter().copied().map(new).collect::<Vec<_>>())
+                }
+                Node::Output { call, index } => formulas.output(new(call), index),
+                Node::Query(query) => formulas.query(query),
+            });
+            nodes.push(copy);
+        }
+        Self { original, fates, nodes }
+    }
+
+    /// Fills the empty `body` with the merged copy of `old`.
+    pub fn copy_body(&self, old: BodyView, formulas: &Formulas, body: &mut Body) {
+        body.constant = old.constant;
+        for &(variable, weight) in old.linear {
+            match self.fates[variable as usize] {
+                Fate::Kept(index) => body.linear.push((index, weight)),
+                Fate::Fixed(value) => body.constant += weight * value,
+            }
+        }
+        for &(term, weight) in old.terms {
+            body.add(formulas, self.nodes[term.index()].expect("every term was copied"), weight);
+        }
+        body.merge();
+    }
+
+    /// Gives `reduced` the names, sites and hints of what it kept.
+    pub fn copy_annotations(&self, kept_rows: &[u32], reduced: &mut Problem) {
+        let original = self.original;
+        let kept_variables: Vec<u32> =
+            (0..self.fates.len() as u32).filter(|&variable| self.fates[variable as usize].index().is_some()).collect();
+        reduced.variable_names = select_names(&original.variable_names, &kept_variables);
+        reduced.row_names = select_names(&original.row_names, kept_rows);
+        reduced.objective_name = original.objective_name.clone();
+        reduced.objective_span = original.objective_span;
+        reduced.sites = original.sites.iter().filter_map(|&(node, span)| Some((self.nodes[node.index()]?, span))).collect();
+        reduced.sites.sort_by_key(|site| site.0);
+        reduced.sites.dedup_by_key(|site| site.0);
+        reduced.hints = self.hints(kept_rows);
+    }
+
+    fn hints(&self, kept_rows: &[u32]) -> Hints {
+        let old = &self.original.hints;
+        let row = |row: u32| kept_rows.binary_search(&row).ok().map(|index| index as u32);
+        let variable = |variable: u32| self.fates[variable as usize].index();
+        let determining =
+            |old: &Determining| Some(Determining { variable: variable(old.variable)?, row: row(old.row)?, ..*old });
+        let delay = |old: &Delay| {
+            Some(Delay { row: row(old.row)?, when: old.when.and_then(|when| self.nodes[when.index()]), ..*old })
+        };
+        Hints {
+            determining: old.determining.iter().filter_map(determining).collect(),
+            enforced: old.enforced.iter().copied().filter_map(row).collect(),
+            weights: old.weights.iter().filter_map(|&(index, weight)| Some((row(index)?, weight))).collect(),
+            delays: old.delays.iter().filter_map(delay).collect(),
+            step_bounds: old.step_bounds.iter().filter_map(|&(index, step)| Some((variable(index)?, step))).collect(),
+            tolerances: old.tolerances.iter().filter_map(|&(index, set)| Some((variable(index)?, set))).collect(),
+        }
+    }
+}
+
+/// Some of a family's entries. Without `keys` they go by their positions.
+#[derive(Debug)]
+struct Selection {
+    keys: Option<Arc<dyn Keys>>,
+    positions: Vec<u32>,
+}
+
+impl Keys for Selection {
+    fn key(&self, position: usize) -> Vec<Label> {
+        let position = self.positions[position];
+        self.keys.as_ref().map_or_else(|| vec![Label::Integer(position.into())], |keys| keys.key(position as usize))
+    }
+}
+
+fn select_names(names: &Names, mut kept: &[u32]) -> Names {
+    let (mut selected, mut start) = (Names::default(), 0);
+    for family in names.families() {
+        let inside;
+        (inside, kept) = kept.split_at(kept.partition_point(|&entry| entry < start + family.count as u32));
+        if inside.len() == family.count {
+            selected.push(family.clone());
+        } else if !inside.is_empty() {
+            let positions = inside.iter().map(|entry| entry - start).collect();
+            let keys = Arc::new(Selection { keys: family.keys.clone(), positions });
+            selected.push(Family { count: inside.len(), keys: Some(keys), ..family.clone() });
+        }
+        start += family.count as u32;
+    }
+    if !kept.is_empty() {
+        let keys = Arc::new(Selection { keys: None, positions: kept.to_vec() });
+        selected.push(Family { name: String::new(), span: None, count: kept.len(), keys: Some(keys) });
+    }
+    selected
+}

@@ -31,7 +31,7 @@ impl Convexity {
         let used = problem.formulas.reachable(problem.all_terms());
         let curvatures = Curvatures::new(&problem.formulas, &used, lower, upper);
         Self {
-            sides: binding_sides(problem, &used),
+            sides: binding_sides(problem),
             functions: (0..problem.function_count()).map(|function| curvatures.sum(problem.body(function).terms)).collect(),
             terms: (0..used.len() as u32).map(|node| curvatures.node(NodeId(node))).collect(),
         }
@@ -52,8 +52,19 @@ impl Convexity {
     }
 }
 
+/// Whether each variable is in a nonlinear term.
+pub fn nonlinear_variables(problem: &Problem) -> Vec<bool> {
+    let mut is_nonlinear = vec![false; problem.variables.len()];
+    for (&node, is_used) in problem.formulas.nodes().iter().zip(problem.formulas.reachable(problem.all_terms())) {
+        if let (Node::Variable(variable), true) = (node, is_used) {
+            is_nonlinear[variable as usize] = true;
+        }
+    }
+    is_nonlinear
+}
+
 /// Drops one side of an equality where a linear variable in it gains, everywhere else, by moving towards the other.
-fn binding_sides(problem: &Problem, used: &[bool]) -> Vec<Sides> {
+fn binding_sides(problem: &Problem) -> Vec<Sides> {
     let objective = problem.rows.len();
     let minimises = problem.sense.sign() > 0.0;
     let rows = problem.rows.iter().map(|row| Sides { lower: row.lower.is_finite(), upper: row.upper.is_finite() });
@@ -62,10 +73,7 @@ fn binding_sides(problem: &Problem, used: &[bool]) -> Vec<Sides> {
     for function in 0..=objective {
         problem.body(function).linear.iter().for_each(|&(j, weight)| columns[j as usize].push((function, weight)));
     }
-    let nonlinear = problem.formulas.nodes().iter().zip(used).filter_map(|pair| match pair {
-        (&Node::Variable(variable), true) => Some(variable),
-        _ => None,
-    });
+    let nonlinear = (0..).zip(nonlinear_variables(problem)).filter(|pair| pair.1).map(|pair| pair.0);
     let members = problem.ordered_sets.iter().flat_map(|set| set.members.iter().copied());
     nonlinear.chain(members).for_each(|variable| columns[variable as usize].clear());
     let cost = problem.objective();

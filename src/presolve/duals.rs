@@ -18,7 +18,9 @@ impl Reduction {
         };
         let (mut duals, mut costs) = (vec![0.0; original.rows.len()], vec![0.0; x.len()]);
         slopes(original.rows.len()).into_iter().for_each(|(variable, slope)| costs[variable as usize] = slope);
-        for (&row, &dual) in self.kept_rows.iter().zip(reduced_duals).filter(|(_, dual)| **dual != 0.0) {
+        let kept = self.kept_rows.iter().copied().zip(reduced_duals.iter().copied());
+        let defining = self.definitions.iter().map(|definition| (definition.row, definition.dual));
+        for (row, dual) in kept.chain(defining).filter(|&(_, dual)| dual != 0.0) {
             duals[row as usize] = dual;
             slopes(row as usize).into_iter().for_each(|(variable, slope)| costs[variable as usize] -= dual * slope);
         }

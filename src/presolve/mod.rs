@@ -1,6 +1,7 @@
 //! What can be learnt about a problem before solving it: bounds, a smaller equivalent problem, and convexity.
 
 mod convexity;
+mod costs;
 mod curvature;
 mod duals;
 mod interval;

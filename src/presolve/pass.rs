@@ -3,10 +3,9 @@
 use super::network::{Network, Relation, Rule};
 use super::{Conflict, Interval, operators};
 use crate::model::{Domain, Problem, SosKind};
-use std::collections::VecDeque;
 
 /// How often the average relation may be revised.
-const ROUNDS: usize = 40;
+const REVISIONS: usize = 40;
 /// A bound that moves by less than this share of the range is left alone.
 const LEAST_GAIN: f64 = 1e-3;
 /// Bounds beyond this are of no use, and adding them up would drown the small ones.
@@ -21,6 +20,14 @@ pub struct Tightening {
     pub value: f64,
 }
 
+pub struct Narrowed {
+    /// For every slot.
+    pub ranges: Vec<Interval>,
+    /// Empty unless it was asked for.
+    pub trail: Vec<Tightening>,
+    pub rounds: usize,
+}
+
 pub struct Pass<'a> {
     problem: &'a Problem,
     network: &'a Network,
@@ -31,7 +38,7 @@ pub struct Pass<'a> {
     /// The row that last narrowed each slot.
     reasons: Vec<Option<u32>>,
     reason: Option<u32>,
-    queue: VecDeque<u32>,
+    queue: Vec<u32>,
     is_queued: Vec<bool>,
     trail: Option<Vec<Tightening>>,
 }
@@ -91,20 +98,23 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// The range of every slot, and the trail if it was asked for.
-    pub fn run(mut self) -> Result<(Vec<Interval>, Vec<Tightening>), Conflict> {
+    /// A round is one revision of every relation that is waiting when it begins.
+    pub fn run(mut self, most_rounds: usize) -> Result<Narrowed, Conflict> {
         for variable in 0..self.problem.variables.len() {
             let range = self.in_domain(variable, self.ranges[variable]);
             self.ranges[variable] = self.settled(variable as u32, range, range)?;
         }
-        let mut effort = ROUNDS * self.network.size() + 2000;
-        while let Some(index) = self.queue.pop_front().filter(|_| effort > 0) {
-            let relation = &self.network.relations[index as usize];
-            self.is_queued[index as usize] = false;
-            let node = relation.result.map(|(node, _)| node);
-            effort = effort.saturating_sub(self.revise(relation).map_err(|conflict| Conflict { node, ..conflict })?);
+        let (mut effort, mut rounds) = (0, 0);
+        while !self.queue.is_empty() && rounds < most_rounds && effort < REVISIONS * self.network.size() + 2000 {
+            for index in std::mem::take(&mut self.queue) {
+                let relation = &self.network.relations[index as usize];
+                self.is_queued[index as usize] = false;
+                let node = relation.result.map(|(node, _)| node);
+                effort += self.revise(relation).map_err(|conflict| Conflict { node, ..conflict })?;
+            }
+            rounds += 1;
         }
-        Ok((self.ranges, self.trail.unwrap_or_default()))
+        Ok(Narrowed { ranges: self.ranges, trail: self.trail.unwrap_or_default(), rounds })
     }
 
     fn range(&self, slot: u32) -> Interval {
@@ -276,7 +286,7 @@ impl<'a> Pass<'a> {
             self.reasons[slot as usize] = self.reason;
             for &watcher in self.network.watchers(slot) {
                 if !std::mem::replace(&mut self.is_queued[watcher as usize], true) {
-                    self.queue.push_back(watcher);
+                    self.queue.push(watcher);
                 }
             }
         }

@@ -3,7 +3,7 @@
 
 use super::Interval;
 use super::network::Network;
-use super::pass::{Pass, Tightening};
+use super::pass::{Narrowed, Pass, Tightening};
 use crate::model::{NodeId, Problem};
 
 /// A proof that no point within the bounds satisfies the rows, with where it came to light.
@@ -36,12 +36,17 @@ impl<'a> Propagator<'a> {
 
     /// Tightens the bounds, which stay as they were after a conflict.
     pub fn propagate(&self, lower: &mut [f64], upper: &mut [f64]) -> Result<(), Conflict> {
-        self.run(lower, upper, false).map(drop)
+        self.propagate_within(lower, upper, usize::MAX).map(drop)
+    }
+
+    /// As `propagate`, in a limited number of passes. Returns how many it made.
+    pub fn propagate_within(&self, lower: &mut [f64], upper: &mut [f64], passes: usize) -> Result<usize, Conflict> {
+        self.run(lower, upper, passes, false).map(|narrowed| narrowed.rounds)
     }
 
     /// As `propagate`, and gives each change to a variable that a row caused, in order.
     pub(super) fn trace(&self, lower: &mut [f64], upper: &mut [f64]) -> Result<Vec<Tightening>, Conflict> {
-        self.run(lower, upper, true)
+        self.run(lower, upper, usize::MAX, true).map(|narrowed| narrowed.trail)
     }
 
     /// The effort of one call, in about nanoseconds.
@@ -49,15 +54,15 @@ impl<'a> Propagator<'a> {
         60.0 * self.network.size() as f64
     }
 
-    fn run(&self, lower: &mut [f64], upper: &mut [f64], traced: bool) -> Result<Vec<Tightening>, Conflict> {
+    fn run(&self, lower: &mut [f64], upper: &mut [f64], passes: usize, traced: bool) -> Result<Narrowed, Conflict> {
         let attempt = |widening| {
             let bounds = lower.iter().zip(&*upper).map(|(&lower, &upper)| Interval::new(lower, upper));
-            Pass::new(self.problem, &self.network, bounds, self.feastol, widening, traced).run()
+            Pass::new(self.problem, &self.network, bounds, self.feastol, widening, traced).run(passes)
         };
-        let (ranges, trail) = attempt(0.0).or_else(|_| attempt(self.feastol))?;
-        for ((lower, upper), range) in lower.iter_mut().zip(upper).zip(ranges) {
+        let narrowed = attempt(0.0).or_else(|_| attempt(self.feastol))?;
+        for ((lower, upper), range) in lower.iter_mut().zip(upper).zip(&narrowed.ranges) {
             (*lower, *upper) = (range.lower, range.upper);
         }
-        Ok(trail)
+        Ok(narrowed)
     }
 }

@@ -1,10 +1,11 @@
 //! A smaller problem with the same solutions: without fixed variables, singleton rows and rows that always hold.
 
+use super::costs::{self, Definition};
 use super::operators::{may_fail, node_intervals};
 use super::pass::Tightening;
 use super::substitute::{Fate, Substitution};
 use super::{Conflict, Interval, Propagator};
-use crate::model::{Binary, Body, Domain, Node, NodeId, Problem, SpecialOrderedSet, Variable};
+use crate::model::{Binary, Body, Domain, Node, NodeId, Problem, Variable};
 
 pub struct Reduction {
     /// Its continuous variables keep their own bounds and those from singleton rows, and no others.
@@ -15,7 +16,8 @@ pub struct Reduction {
     /// The original index of each variable and row of `problem`, rising.
     pub kept_variables: Vec<u32>,
     pub kept_rows: Vec<u32>,
-    fates: Vec<Fate>,
+    pub(super) fates: Vec<Fate>,
+    pub(super) definitions: Vec<Definition>,
     pub(super) trail: Vec<Tightening>,
 }
 
@@ -25,7 +27,9 @@ impl Reduction {
             Fate::Kept(index) => x[index as usize],
             Fate::Fixed(value) => value,
         };
-        self.fates.iter().map(value).collect()
+        let mut point: Vec<f64> = self.fates.iter().map(value).collect();
+        costs::restore(&self.definitions, &self.problem, x, &mut point);
+        point
     }
 
     pub fn reduce_point(&self, x: &[f64]) -> Vec<f64> {
@@ -40,7 +44,6 @@ pub fn reduce(original: &Problem, feastol: f64) -> Result<Reduction, Conflict> {
     let is_rigid = original.formulas.nodes().iter().any(|node| matches!(node, Node::Query(_)));
     let must_stay = if is_rigid { vec![true; lower.len()] } else { variables_that_stay(original, &lower, &upper) };
     let mut problem = Problem::default();
-    problem.functions = original.functions.clone();
     let (mut fates, mut kept_variables) = (Vec::with_capacity(lower.len()), Vec::new());
     for (index, &variable) in original.variables.iter().enumerate() {
         if lower[index] == upper[index] && !must_stay[index] {
@@ -79,18 +82,18 @@ pub fn reduce(original: &Problem, feastol: f64) -> Result<Reduction, Conflict> {
     substitution.copy_body(original.objective(), &problem.formulas, &mut body);
     problem.set_objective(original.sense, body);
     substitution.copy_annotations(&kept_rows, &mut problem);
-    let renumbered = |set: &SpecialOrderedSet| SpecialOrderedSet {
-        members: set.members.iter().filter_map(|&member| fates[member as usize].index()).collect(),
-        ..set.clone()
-    };
-    problem.ordered_sets = original.ordered_sets.iter().map(renumbered).collect();
     let implied = kept_variables.iter().zip(&problem.variables).map(|(&index, variable)| {
         let (least, most) = variable.relaxed_bounds();
         let range = Interval::new(lower[index as usize], upper[index as usize]).clamped(Interval::new(least, most));
         (range.lower, range.upper)
     });
     let (implied_lower, implied_upper) = implied.unzip();
-    Ok(Reduction { problem, implied_lower, implied_upper, kept_variables, kept_rows, fates, trail })
+    let definitions = Vec::new();
+    let mut reduction = Reduction { problem, implied_lower, implied_upper, kept_variables, kept_rows, fates, definitions, trail };
+    if !is_rigid {
+        costs::eliminate(&mut reduction);
+    }
+    Ok(reduction)
 }
 
 /// Members of ordered sets, whose places matter, and zero factors whose products might hide a domain error.
@@ -147,26 +150,29 @@ fn impose(variable: &mut Variable, bounds: Interval, mut record: impl FnMut(bool
 }
 
 /// Judges by the bounds that the reduced problem keeps, since implied ones may rest on the very row in question.
-struct Redundancy {
+pub struct Redundancy {
     variables: Vec<Interval>,
     nodes: Vec<Interval>,
     fails: Vec<bool>,
 }
 
 impl Redundancy {
-    fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Problem) -> Self {
         let (lower, upper): (Vec<f64>, Vec<f64>) = problem.variables.iter().map(Variable::relaxed_bounds).unzip();
         let nodes = node_intervals(&problem.formulas, &lower, &upper);
         let variables = lower.into_iter().zip(upper).map(|(lower, upper)| Interval::new(lower, upper)).collect();
         Self { variables, fails: may_fail(&problem.formulas, &nodes), nodes }
     }
 
-    fn always_holds(&self, body: &Body, bounds: Interval) -> bool {
+    pub fn range(&self, body: &Body) -> Interval {
         let linear = body.linear.iter().map(|&(variable, weight)| self.variables[variable as usize].scaled(weight));
         let terms = body.terms.iter().map(|&(term, weight)| self.nodes[term.index()].scaled(weight));
-        let range = linear.chain(terms).fold(Interval::point(body.constant), |total, part| total + part);
+        linear.chain(terms).fold(Interval::point(body.constant), |total, part| total + part)
+    }
+
+    fn always_holds(&self, body: &Body, bounds: Interval) -> bool {
         // Propagation has checked the rows that became constant, with the tolerance that their terms allow.
         let is_constant = body.linear.is_empty() && body.terms.is_empty() && body.constant.is_finite();
-        is_constant || range.is_within(bounds) && !body.terms.iter().any(|(term, _)| self.fails[term.index()])
+        is_constant || self.range(body).is_within(bounds) && !body.terms.iter().any(|(term, _)| self.fails[term.index()])
     }
 }

@@ -1,6 +1,6 @@
 //! Copies the parts of a problem into a smaller one in which some variables have become constants.
 
-use crate::model::{Body, BodyView, Delay, Determining, Family, Formulas, Hints, Keys, Label, Names, Node, NodeId, Problem};
+use crate::model::{Body, BodyView, Delay, Determining, Family, Formulas, Hints, Keys, Label, Names, Node, NodeId, Problem, SpecialOrderedSet};
 use std::sync::Arc;
 
 /// What became of a variable.
@@ -76,7 +76,7 @@ impl<'a> Substitution<'a> {
         body.merge();
     }
 
-    /// Gives `reduced` the names, sites and hints of what it kept.
+    /// Gives `reduced` the functions, ordered sets, names, sites and hints of what it kept.
     pub fn copy_annotations(&self, kept_rows: &[u32], reduced: &mut Problem) {
         let original = self.original;
         let kept_variables: Vec<u32> =
@@ -88,6 +88,12 @@ impl<'a> Substitution<'a> {
         reduced.sites = original.sites.iter().filter_map(|&(node, span)| Some((self.nodes[node.index()]?, span))).collect();
         reduced.sites.sort_by_key(|site| site.0);
         reduced.sites.dedup_by_key(|site| site.0);
+        let renumbered = |set: &SpecialOrderedSet| SpecialOrderedSet {
+            members: set.members.iter().filter_map(|&member| self.fates[member as usize].index()).collect(),
+            ..set.clone()
+        };
+        reduced.ordered_sets = original.ordered_sets.iter().map(renumbered).collect();
+        reduced.functions = original.functions.clone();
         reduced.hints = self.hints(kept_rows);
     }
 

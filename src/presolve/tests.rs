@@ -187,3 +187,19 @@ fn a_zero_factor_does_not_hide_a_domain() {
     row(&mut problem, -INF, &[(product, 1.0)], 1.0);
     assert!(!reduce(&problem, 1e-6).unwrap().problem.is_linear());
 }
+
+#[test]
+fn a_row_that_defines_the_cost_becomes_the_objective() {
+    for (least, is_moved) in [(-INF, true), (0.0, true), (1.0, false)] {
+        let (mut problem, x) = with_variables(&[(least, INF), (-5.0, 5.0)]);
+        let square = problem.formulas.binary(Binary::Multiply, x[1], x[1]);
+        row(&mut problem, -INF, &[(square, 1.0), (x[0], -2.0)], 0.0);
+        problem.set_objective(Sense::Maximize, body(&problem, &[(x[0], -4.0), (x[1], 8.0)]));
+        let reduction = reduce(&problem, 1e-6).unwrap();
+        assert_eq!(reduction.problem.rows.is_empty(), is_moved);
+        if is_moved {
+            assert_eq!(reduction.restore_point(&[2.0]), [2.0, 2.0]);
+            assert_eq!(reduction.restore_duals(&problem, &[2.0, 2.0], &[]), (vec![2.0], vec![0.0, 0.0]));
+        }
+    }
+}

@@ -3,6 +3,7 @@
 mod calls;
 mod differences;
 mod domain;
+mod gradient;
 mod interpreter;
 mod kernels;
 pub mod native;
@@ -12,6 +13,7 @@ mod slopes;
 mod validation;
 
 pub use domain::domain_error;
+pub use gradient::Gradients;
 pub use interpreter::{interpret, interpret_nodes};
 pub use kernels::{Evaluator, Kernels, Pattern};
 pub use queries::{NO_QUERIES, Queries};

@@ -61,11 +61,13 @@ pub struct MipResult {
     pub bound: f64,
     pub nodes: usize,
     pub pivots: usize,
+    /// In about nanoseconds, but counted and not timed.
+    pub work: f64,
 }
 
 impl MipResult {
     pub fn empty(status: MipStatus) -> Self {
-        Self { status, values: None, bound: f64::NEG_INFINITY, nodes: 0, pivots: 0 }
+        Self { status, values: None, bound: f64::NEG_INFINITY, nodes: 0, pivots: 0, work: 0.0 }
     }
 }
 
@@ -143,7 +145,9 @@ fn decode(answer: &[f64], program: &LinearProgram) -> MipResult {
         status => status,
     };
     let bound = if bound.abs() < 1e30 { bound } else { f64::NEG_INFINITY };
-    MipResult { status, values: is_point.then(|| values.to_vec()), bound, nodes: nodes as usize, pivots: pivots as usize }
+    let (nodes, pivots) = (nodes as usize, pivots as usize);
+    let work = 5e6 + 2.0 * program.work(pivots) + (100 + nodes) as f64 * program.work(20);
+    MipResult { status, values: is_point.then(|| values.to_vec()), bound, nodes, pivots, work }
 }
 
 fn parameters(settings: &MipSettings, seconds: f64) -> Vec<(&'static str, String)> {

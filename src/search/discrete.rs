@@ -1,0 +1,167 @@
+//! Integers, semicontinuous variables and ordered sets, all as choices between bounds.
+
+use crate::model::{Problem, SosKind, SpecialOrderedSet, Variable};
+
+/// Bounds on every variable; those of a semicontinuous one take in zero for as long as it may be off.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Region {
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+}
+
+/// Two halves of a region, which between them hold all of its solutions.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Split {
+    Variable { variable: usize, below: f64, above: f64 },
+    /// The lower half keeps the members up to `at`. The upper half keeps those after it, and `at` too in a set of type 2.
+    Set { set: usize, at: usize },
+}
+
+impl Split {
+    /// A number for the variable or set, below `Split::keys`.
+    pub fn key(self, problem: &Problem) -> usize {
+        match self {
+            Self::Variable { variable, .. } => variable,
+            Self::Set { set, .. } => problem.variables.len() + set,
+        }
+    }
+
+    pub fn keys(problem: &Problem) -> usize {
+        problem.variables.len() + problem.ordered_sets.len()
+    }
+
+    /// How far `x` lies from the lower half, on a scale where the upper half is at 1.
+    pub fn fraction(self, problem: &Problem, x: &[f64]) -> f64 {
+        match self {
+            Self::Variable { variable, below, above } => (x[variable] - below) / (above - below),
+            Self::Set { set, at } => {
+                let lost = |up| dropped(&problem.ordered_sets[set], at, up).iter().map(|&j| x[j as usize].abs()).sum::<f64>();
+                lost(false) / (lost(false) + lost(true))
+            }
+        }
+    }
+}
+
+fn dropped(set: &SpecialOrderedSet, at: usize, up: bool) -> &[u32] {
+    if up { &set.members[..at + usize::from(set.kind == SosKind::One)] } else { &set.members[at + 1..] }
+}
+
+/// The values between zero and the bounds of a semicontinuous variable.
+pub fn gap(variable: &Variable) -> Option<(f64, f64)> {
+    match variable.domain.is_semi() {
+        true if variable.lower > 0.0 => Some((0.0, variable.lower)),
+        true if variable.upper < 0.0 => Some((variable.upper, 0.0)),
+        _ => None,
+    }
+}
+
+/// A split for each requirement that `x` misses by more than `tolerance`.
+pub fn splits(problem: &Problem, x: &[f64], tolerance: f64) -> Vec<Split> {
+    let of_variable = |(variable, declared): (usize, &Variable)| {
+        let value = x[variable];
+        let whole = declared.domain.is_integer().then(|| (value.floor(), value.floor() + 1.0));
+        let is_inside = |&(below, above): &(f64, f64)| value - below > tolerance && above - value > tolerance;
+        let (below, above) = gap(declared).into_iter().chain(whole).find(is_inside)?;
+        Some(Split::Variable { variable, below, above })
+    };
+    let of_set = |(set, declared): (usize, &SpecialOrderedSet)| {
+        let sizes = || declared.members.iter().map(|&member| x[member as usize].abs());
+        let first = sizes().position(|size| size > tolerance)? + usize::from(declared.kind == SosKind::Two);
+        let last = sizes().rposition(|size| size > tolerance)?;
+        let centre = sizes().enumerate().map(|(place, size)| place as f64 * size).sum::<f64>() / sizes().sum::<f64>();
+        (first < last).then(|| Split::Set { set, at: (centre as usize).clamp(first, last - 1) })
+    };
+    let variables = problem.variables.iter().enumerate().filter_map(of_variable);
+    variables.chain(problem.ordered_sets.iter().enumerate().filter_map(of_set)).collect()
+}
+
+impl Region {
+    pub fn of(problem: &Problem) -> Self {
+        let (lower, upper) = problem.variables.iter().map(Variable::relaxed_bounds).unzip();
+        Self { lower, upper }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.lower.iter().zip(&self.upper).any(|(lower, upper)| lower > upper)
+    }
+
+    pub fn is_fixed(&self, variable: usize) -> bool {
+        self.lower[variable] >= self.upper[variable]
+    }
+
+    pub fn clamp(&self, variable: usize, value: f64) -> f64 {
+        value.max(self.lower[variable]).min(self.upper[variable])
+    }
+
+    pub fn clamped(&self, x: &[f64]) -> Vec<f64> {
+        (0..self.lower.len()).map(|variable| self.clamp(variable, x[variable])).collect()
+    }
+
+    pub fn restrict(&mut self, variable: usize, lower: f64, upper: f64) {
+        self.lower[variable] = self.lower[variable].max(lower);
+        self.upper[variable] = self.upper[variable].min(upper);
+    }
+
+    pub fn take_half(&mut self, problem: &Problem, split: Split, up: bool) {
+        match split {
+            Split::Variable { variable, above, .. } if up => self.restrict(variable, above, f64::INFINITY),
+            Split::Variable { variable, below, .. } => self.restrict(variable, f64::NEG_INFINITY, below),
+            Split::Set { set, at } => {
+                dropped(&problem.ordered_sets[set], at, up).iter().for_each(|&j| self.restrict(j as usize, 0.0, 0.0))
+            }
+        }
+    }
+
+    /// Makes one variable's choice the nearest to `value`.
+    pub fn decide(&mut self, variable: usize, declared: &Variable, value: f64) {
+        let value = self.clamp(variable, value);
+        match gap(declared) {
+            Some((below, above)) if value.abs() < (above - below) / 2.0 => self.restrict(variable, 0.0, 0.0),
+            Some(_) => self.restrict(variable, declared.lower, declared.upper),
+            None => {}
+        }
+        if declared.domain.is_integer() {
+            let whole = value.round().max(self.lower[variable].ceil()).min(self.upper[variable].floor()) + 0.0;
+            self.restrict(variable, whole, whole);
+        }
+    }
+
+    /// Keeps the heaviest member, or pair of members, of a set.
+    pub fn decide_set(&mut self, set: &SpecialOrderedSet, x: &[f64]) {
+        let width = (1 + usize::from(set.kind == SosKind::Two)).min(set.members.len()).max(1);
+        let weights = set.members.windows(width).map(|kept| kept.iter().map(|&j| x[j as usize].abs()).sum::<f64>());
+        let first = weights.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |heaviest| heaviest.0);
+        let others = set.members.iter().enumerate().filter(|(place, _)| !(first..first + width).contains(place));
+        others.for_each(|(_, &member)| self.restrict(member as usize, 0.0, 0.0));
+    }
+
+    /// The continuous region in which every choice is the nearest to `x`.
+    pub fn decided(&self, problem: &Problem, x: &[f64]) -> Self {
+        let mut region = self.clone();
+        problem.ordered_sets.iter().for_each(|set| region.decide_set(set, x));
+        problem.variables.iter().enumerate().for_each(|(j, declared)| region.decide(j, declared, x[j]));
+        region
+    }
+
+    /// A split of a semicontinuous variable or a set that is still undecided.
+    pub fn open_choice(&self, problem: &Problem) -> Option<Split> {
+        let is_open = |j: usize, (below, above): (f64, f64)| self.lower[j] <= below && self.upper[j] >= above;
+        let of_variable = |(variable, declared)| {
+            let (below, above) = gap(declared).filter(|&gap| is_open(variable, gap))?;
+            Some(Split::Variable { variable, below, above })
+        };
+        let may_be_used: Vec<f64> = self.lower.iter().zip(&self.upper).map(|(&l, &u)| f64::from(l != 0.0 || u != 0.0)).collect();
+        let of_set = || splits(problem, &may_be_used, 0.0).into_iter().find(|split| matches!(split, Split::Set { .. }));
+        problem.variables.iter().enumerate().find_map(of_variable).or_else(of_set)
+    }
+}
+
+/// Whether `bound` shows that nothing is worth finding below `objective`.
+pub fn gap_is_closed(objective: f64, bound: f64, mipgap: f64) -> bool {
+    bound >= cutoff(objective, mipgap)
+}
+
+/// What a minimised objective must be under, to count as better than `objective`.
+pub fn cutoff(objective: f64, mipgap: f64) -> f64 {
+    if objective.is_finite() { objective - (mipgap.max(1e-9) * objective.abs()).max(1e-9) } else { objective }
+}

@@ -46,6 +46,15 @@ impl LinearProgram {
         self.costs.len()
     }
 
+    /// The effort of a solve that took `pivots`, in about nanoseconds.
+    pub fn work(&self, pivots: usize) -> f64 {
+        let (rows, elements) = (self.row_count() as f64, self.elements.len() as f64);
+        60_000.0
+            + 250.0 * (rows + self.column_count() as f64)
+            + 50.0 * elements
+            + pivots as f64 * (1500.0 + 12.0 * rows + elements)
+    }
+
     pub fn row_count(&self) -> usize {
         self.row_lower.len()
     }

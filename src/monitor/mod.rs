@@ -23,18 +23,29 @@ pub trait Observer: Sync {
 pub struct Monitor<'a> {
     deadline: Option<Instant>,
     stop: Arc<AtomicBool>,
+    /// Stops a part of a search without stopping the rest.
+    cancel: Option<Arc<AtomicBool>>,
     observer: Option<&'a dyn Observer>,
 }
 
 impl<'a> Monitor<'a> {
     /// Stops `seconds` after `began`, or once `stop` is set.
     pub fn new(began: Instant, seconds: f64, stop: Arc<AtomicBool>, observer: Option<&'a dyn Observer>) -> Self {
-        Self { deadline: deadline(began, seconds), stop, observer }
+        Self { deadline: deadline(began, seconds), stop, cancel: None, observer }
     }
 
     /// The same limits with no observer, for sub-solves and worker threads.
     pub fn silent(&self) -> Monitor<'static> {
-        Monitor { deadline: self.deadline, stop: self.stop.clone(), observer: None }
+        self.observed_by(None)
+    }
+
+    pub fn observed_by<'b>(&self, observer: Option<&'b dyn Observer>) -> Monitor<'b> {
+        Monitor { deadline: self.deadline, stop: self.stop.clone(), cancel: self.cancel.clone(), observer }
+    }
+
+    /// The same, but also ending once `cancel` is set.
+    pub fn cancelled_by(self, cancel: Arc<AtomicBool>) -> Self {
+        Self { cancel: Some(cancel), ..self }
     }
 
     /// The same, but ending within `seconds` from now.
@@ -43,7 +54,8 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn should_stop(&self) -> bool {
-        self.stop.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.cancel.iter().chain([&self.stop]).any(|flag| flag.load(Ordering::Relaxed))
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     /// Infinite with no time limit.

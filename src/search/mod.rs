@@ -1,1 +1,46 @@
-//! What runs many local solves.
+//! From a problem to a validated solution: presolve, then whichever search the problem needs.
+
+mod finish;
+mod multistart;
+mod translate;
+
+use crate::controls::{Controls, Method};
+use crate::model::{Checkpoint, Node, Problem, Solution, Status};
+use crate::monitor::{Event, Monitor};
+use crate::presolve;
+use crate::slp::Prepared;
+use std::time::Instant;
+use translate::Translator;
+
+pub fn solve(problem: &Problem, controls: &Controls, monitor: &Monitor, from: Option<&Checkpoint>) -> Solution {
+    monitor.notify(Event::Start);
+    let solution = solve_reduced(problem, controls, monitor, from);
+    monitor.notify(Event::End);
+    solution
+}
+
+fn solve_reduced(problem: &Problem, controls: &Controls, monitor: &Monitor, from: Option<&Checkpoint>) -> Solution {
+    let Ok(reduction) = presolve::reduce(problem, controls.feastol) else {
+        monitor.message("bound propagation proves that there is no solution");
+        return finish::without_solution(problem);
+    };
+    let reduced = &reduction.problem;
+    let (variables, rows) =
+        (problem.variables.len() - reduced.variables.len(), problem.rows.len() - reduced.rows.len());
+    if variables + rows > 0 {
+        monitor.message(&format!("presolve removed {variables} variables and {rows} rows"));
+    }
+    let translator = Translator { reduction: &reduction, outer: monitor };
+    let from = from.map(|checkpoint| translator.inwards(checkpoint));
+    let solution = dispatch(reduced, controls, &translator.monitor(), from.as_ref());
+    finish::validated(problem, controls, translator.outwards(problem, solution))
+}
+
+fn dispatch(problem: &Problem, controls: &Controls, monitor: &Monitor, from: Option<&Checkpoint>) -> Solution {
+    let began = Instant::now();
+    let prepared = Prepared::new(problem);
+    let compile = began.elapsed().as_secs_f64();
+    let mut solution = multistart::solve(&prepared, controls, monitor, from);
+    (solution.kernels, solution.timings.compile) = (prepared.kernels.count(), compile);
+    solution
+}

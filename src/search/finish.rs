@@ -1,0 +1,34 @@
+//! The last word on every answer: its status must hold for the model as written.
+
+use crate::controls::Controls;
+use crate::diagnostic::Diagnostic;
+use crate::eval::{self, NO_QUERIES};
+use crate::model::{Problem, Solution, Status};
+
+/// Fills in the figures from the interpreter, and takes back any promise that the point does not keep.
+pub fn validated(problem: &Problem, controls: &Controls, mut solution: Solution) -> Solution {
+    if solution.values.len() != problem.variables.len() {
+        return Solution { objective: f64::NAN, violation: f64::INFINITY, ..solution };
+    }
+    let validation = eval::validate(problem, &solution.values, &NO_QUERIES);
+    let is_valid = validation.violation <= controls.feastol;
+    solution.status = match solution.status {
+        Status::Limit | Status::LocallyInfeasible if is_valid => Status::Feasible,
+        status if status.is_solved() && !is_valid => Status::Limit,
+        status => status,
+    };
+    if solution.status == Status::Error && solution.diagnostics.is_empty() {
+        let unexplained = || Diagnostic::error("E0710", "the solver failed on this model's numbers");
+        solution.diagnostics.push(eval::domain_error(problem, &solution.values).unwrap_or_else(unexplained));
+    }
+    solution.duals.resize(problem.rows.len(), 0.0);
+    solution.reduced_costs.resize(problem.variables.len(), 0.0);
+    (solution.activities, solution.objective, solution.violation) =
+        (validation.activities, validation.objective, validation.violation);
+    solution
+}
+
+/// For a conflict that presolve has proved.
+pub fn without_solution(_problem: &Problem) -> Solution {
+    Solution { status: Status::Infeasible, objective: f64::NAN, violation: f64::INFINITY, ..Solution::default() }
+}

@@ -1,0 +1,66 @@
+//! Gets a step out of the LP, whatever state it is in, and steers the weights until that step works towards feasibility.
+
+use super::Slp;
+use super::penalties::infeasibility;
+use super::subproblem::LinearStep;
+use crate::lp::{Algorithm, LpStatus};
+use crate::slp::outcome::Outcome;
+use crate::slp::start::{Projection, onto_linear_rows};
+use crate::slp::tune;
+use std::ops::ControlFlow::{self, Break, Continue};
+
+impl Slp<'_, '_> {
+    pub(super) fn steered_step(&mut self) -> ControlFlow<Outcome, LinearStep> {
+        let mut linear = self.solvable_step()?;
+        let now = infeasibility(self.context, &self.scaling, &self.point.values);
+        let mut left = infeasibility(self.context, &self.scaling, &linear.values);
+        // A short step can remove only so much of a large violation.
+        let wanted = now - tune("SW", 0.1) * now.min(self.bounds.radius);
+        for _ in 0..tune("SR", 3.0) as usize {
+            if left <= wanted.max(1e-10) || !self.penalties.escalate(&self.scaling, &linear, 10.0) {
+                break;
+            }
+            self.subproblem.set_costs(self.context, &self.point, &self.scaling, &self.penalties);
+            let Ok(step) = self.subproblem.solve(self.context, &self.scaling, Algorithm::Primal) else { break };
+            linear = self.subproblem.describe(self.context, &self.point, &self.scaling, step);
+            left = infeasibility(self.context, &self.scaling, &linear.values);
+        }
+        Continue(linear)
+    }
+
+    fn solvable_step(&mut self) -> ControlFlow<Outcome, LinearStep> {
+        let mut has_projected = !self.is_entering;
+        for _ in 0..6 {
+            self.subproblem.load(self.context, &self.point, &self.scaling, &self.bounds);
+            self.subproblem.set_costs(self.context, &self.point, &self.scaling, &self.penalties);
+            match self.subproblem.solve(
+                self.context,
+                &self.scaling,
+                if tune("AL", 0.0) > 0.0 { Algorithm::Primal } else { Algorithm::Dual },
+            ) {
+                Ok(step) => return Continue(self.subproblem.describe(self.context, &self.point, &self.scaling, step)),
+                Err(LpStatus::Stopped) => break,
+                Err(LpStatus::Infeasible) if !std::mem::replace(&mut has_projected, true) => self.project()?,
+                Err(LpStatus::Infeasible) if self.subproblem.soften(self.context) => {}
+                Err(_) if !self.bounds.holds_linear_variables => self.bounds.holds_linear_variables = true,
+                Err(_) if self.subproblem.soften(self.context) => {}
+                Err(_) => self.bounds.scale_radius(0.1),
+            }
+        }
+        Break(self.outcome_or(Outcome::Limit))
+    }
+
+    /// For a warm start whose step bounds do not reach the linear rows.
+    fn project(&mut self) -> ControlFlow<Outcome> {
+        match onto_linear_rows(self.context, &self.point) {
+            Projection::Infeasible => return Break(Outcome::Infeasible),
+            Projection::Found(point) => {
+                self.violation = self.context.record(&point);
+                self.scaling = super::Scaling::at(self.context, &point);
+                (self.point, self.is_entering) = (point, false);
+            }
+            Projection::Failed => {}
+        }
+        Continue(())
+    }
+}

@@ -1,0 +1,272 @@
+//! The ingredients of `method=auto`: penalty SLP in a trust region, with a Newton step on the LP's active set.
+
+mod acceptance;
+mod backoff;
+mod linearisation;
+mod newton;
+mod penalties;
+mod quadratic;
+mod scaling;
+mod stall;
+mod step_bounds;
+mod subproblem;
+mod working_set;
+
+use super::context::{Context, Point};
+use super::driver::{self, Ended, Ingredients, Journal};
+use super::optimality::{OptimalityError, optimality_error};
+use super::outcome::{Attempt, Effort, Outcome};
+use super::start::{Projection, onto_linear_rows};
+use super::tune;
+use super::vector::largest;
+use crate::model::{Checkpoint, Progress};
+use backoff::Backoff;
+use newton::Trust;
+use penalties::{Penalties, infeasibility};
+use scaling::Scaling;
+use stall::Stall;
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::time::Instant;
+use step_bounds::StepBounds;
+use subproblem::{LinearStep, Subproblem};
+
+/// The last iterations before a limit are spent on reaching a valid point.
+const LANDING_ITERATIONS: usize = 12;
+
+/// What a warm solve takes over from the one before it.
+#[derive(Default)]
+pub struct Memory(Option<Subproblem>);
+
+struct Slp<'s, 'a> {
+    context: &'s mut Context<'a>,
+    subproblem: &'s mut Subproblem,
+    point: Point,
+    violation: f64,
+    duals: Vec<f64>,
+    error: OptimalityError,
+    scaling: Scaling,
+    penalties: Penalties,
+    bounds: StepBounds,
+    trust: Trust,
+    linear: LinearStep,
+    merit: f64,
+    noise: f64,
+    most_infeasibility: f64,
+    /// The next step satisfies the linear rows for the first time, and is taken whatever its merit.
+    is_entering: bool,
+    linear_step_is_curved: bool,
+    has_tried_newton: bool,
+    cascading: Backoff,
+    second_order: Backoff,
+    stall: Stall,
+    /// The last step and its kind.
+    moved: Vec<f64>,
+    kind: &'static str,
+    iterations: usize,
+    most_iterations: usize,
+    began: Instant,
+}
+
+pub fn solve(
+    context: &mut Context,
+    memory: &mut Memory,
+    journal: &mut Journal,
+    start: Point,
+    effort: Effort,
+    limit: usize,
+) -> Attempt {
+    let no_duals = vec![0.0; context.prepared.row_count()];
+    context.record(&start);
+    let point = match if effort.warm { Projection::Failed } else { onto_linear_rows(context, &start) } {
+        Projection::Found(point) => point,
+        Projection::Infeasible => return Attempt::new(Outcome::Infeasible, start, no_duals),
+        Projection::Failed => start,
+    };
+    // A cold solve must not depend on what this thread did before.
+    let kept = memory.0.take().filter(|kept| effort.warm && !kept.is_softened);
+    let subproblem = memory.0.insert(kept.unwrap_or_else(|| Subproblem::new(context)));
+    let scaling = Scaling::at(context, &point);
+    let monitor = context.monitor.clone();
+    let mut slp = Slp {
+        violation: context.record(&point),
+        duals: no_duals,
+        error: OptimalityError::UNKNOWN,
+        penalties: Penalties::new(context, &scaling, effort.penalty),
+        bounds: StepBounds::new(context, &scaling, effort.radius),
+        trust: Trust::new(effort.radius),
+        linear: LinearStep::default(),
+        merit: 0.0,
+        noise: 0.0,
+        most_infeasibility: 0.0,
+        is_entering: context.breaks_linear_rows(&point),
+        linear_step_is_curved: false,
+        has_tried_newton: false,
+        cascading: Backoff::default(),
+        second_order: Backoff::default(),
+        stall: Stall::default(),
+        moved: Vec::new(),
+        kind: "start",
+        iterations: 0,
+        most_iterations: limit.saturating_sub(journal.iterations),
+        began: Instant::now(),
+        context,
+        subproblem,
+        point,
+        scaling,
+    };
+    let outcome = match driver::run(&mut slp, journal, limit, &monitor) {
+        Ended::By(outcome) => outcome,
+        Ended::IterationLimit | Ended::Stopped => slp.outcome_or(Outcome::Limit),
+    };
+    Attempt { unsettled: slp.unsettled(outcome), ..Attempt::new(outcome, slp.point, slp.duals) }
+}
+
+impl Slp<'_, '_> {
+    /// What the current point is worth, with `invalid` for one that violates rows.
+    fn outcome_or(&self, invalid: Outcome) -> Outcome {
+        match self.context.is_valid(self.violation) {
+            true if self.error.loose <= self.context.controls.opttol => Outcome::Optimal,
+            true => Outcome::Feasible,
+            false => invalid,
+        }
+    }
+
+    /// Keeps `duals` if they show the point to be nearer to optimal, and ends the loop if it is optimal.
+    fn test_optimality(&mut self, duals: Vec<f64>) -> ControlFlow<Outcome> {
+        if self.context.is_valid(self.violation) {
+            let error = optimality_error(self.context, &self.point, &duals);
+            if error.strict < self.error.strict {
+                (self.error, self.duals) = (error, duals);
+            }
+        }
+        if self.error.strict <= self.context.controls.opttol { Break(Outcome::Optimal) } else { Continue(()) }
+    }
+
+    fn is_stuck(&self) -> bool {
+        !self.context.is_valid(self.violation) && self.linear.rows.iter().any(|row| row.is_violated())
+    }
+
+    fn is_landing(&self) -> bool {
+        let seconds_each = self.began.elapsed().as_secs_f64() / self.iterations as f64;
+        self.iterations + LANDING_ITERATIONS.min(self.most_iterations / 3) >= self.most_iterations
+            || self.context.work >= 0.9 * self.context.work_limit
+            || (self.iterations > 5 && self.context.monitor.seconds_left() < LANDING_ITERATIONS as f64 * seconds_each)
+    }
+
+    fn unsettled(&self, outcome: Outcome) -> Vec<usize> {
+        let relative = |j: usize| self.linear.step[j].abs() / self.scaling.variables[j];
+        let is_moving = |&j: &usize| self.context.prepared.is_nonlinear[j] && relative(j) > 1e-9 && !outcome.is_final();
+        let mut moving: Vec<usize> = (0..self.linear.step.len()).filter(is_moving).collect();
+        moving.sort_by(|&a, &b| relative(b).total_cmp(&relative(a)));
+        moving
+    }
+}
+
+impl Ingredients for Slp<'_, '_> {
+    type Ending = Outcome;
+
+    fn solve_linearisation(&mut self) -> ControlFlow<Outcome> {
+        self.iterations += 1;
+        self.moved.clear();
+        self.scaling = Scaling::at(self.context, &self.point);
+        self.linear = self.steered_step()?;
+        self.penalties.cover(&self.linear);
+        self.merit = self.penalties.merit(self.context, &self.point.values);
+        self.noise = self.penalties.noise(&self.scaling, self.point.objective(), &self.linear);
+        let rows = self.scaling.rows.len() as f64;
+        self.most_infeasibility =
+            tune("MI", 10.0) * (infeasibility(self.context, &self.scaling, &self.point.values) + rows.max(10.0));
+        self.test_optimality(self.linear.duals.clone())
+    }
+
+    fn take_step(&mut self) -> ControlFlow<Outcome> {
+        let entry = if std::mem::take(&mut self.is_entering) {
+            self.try_step(&self.linear.step.clone(), 0.0, "entry")
+        } else {
+            None
+        };
+        let mut chosen = entry.map(|entry| acceptance::Trial { growth: 1.0, ..entry }).or_else(|| self.choose_step());
+        chosen.take_if(|trial| !self.context.differentiate(&mut trial.point));
+        self.bounds.learn(self.context, &self.scaling, &self.linear.step);
+        // Shrinking matters only from the length that the LP's step really had.
+        let used = (self.scaling.length(self.context, &self.linear.step) / self.bounds.radius).clamp(0.01, 1.0);
+        let Some(trial) = chosen else {
+            self.bounds.scale_radius(0.2 * used);
+            self.kind = "rejected";
+            return Continue(());
+        };
+        let is_held_back = !self.linear.is_vertex;
+        self.bounds.scale_radius(if trial.growth < 1.0 {
+            trial.growth * used.max(0.3)
+        } else if is_held_back {
+            trial.growth
+        } else {
+            1.0
+        });
+        self.moved = trial.point.x.iter().zip(&self.point.x).map(|(after, before)| after - before).collect();
+        (self.point, self.kind, self.error) = (trial.point, trial.kind, OptimalityError::UNKNOWN);
+        self.duals = trial.duals.unwrap_or_else(|| self.linear.duals.clone());
+        self.violation = self.context.record(&self.point);
+        Continue(())
+    }
+
+    fn test_convergence(&mut self) -> ControlFlow<Outcome> {
+        if tune("V", 0.0) > 0.0 {
+            eprintln!(
+                "{:4} {:9} obj {:.9e} viol {:.2e} inf {:.2e} rad {:.1e} nrad {:.1e} err {:.1e} elastic {} work {:.3}",
+                self.iterations,
+                self.kind,
+                self.point.objective(),
+                self.violation,
+                infeasibility(self.context, &self.scaling, &self.point.values),
+                self.bounds.radius,
+                self.trust.radius,
+                optimality_error(self.context, &self.point, &self.duals).strict,
+                self.linear.rows.iter().filter(|row| row.is_violated()).count(),
+                self.context.work * 1e-9
+            );
+        }
+        if self.context.is_valid(self.violation) && self.context.has_run_away(&self.point) {
+            return Break(Outcome::Unbounded);
+        }
+        self.test_optimality(self.duals.clone())?;
+        let total: f64 = (0..self.duals.len()).map(|row| self.context.row_excess(&self.point, row)).sum();
+        let is_stuck = self.is_stuck();
+        if self.stall.has_stalled(self.point.objective(), total, self.context.objective_unit, is_stuck)
+            || self.bounds.radius < 1e-12
+        {
+            return Break(self.outcome_or(if is_stuck { Outcome::LocallyInfeasible } else { Outcome::Limit }));
+        }
+        let has_landed = self.is_landing() && self.context.is_valid(self.violation) && self.bounds.radius < 1e-5;
+        if has_landed || self.context.work > self.context.work_limit || largest(&self.point.x) > 1e30 {
+            return Break(self.outcome_or(Outcome::Limit));
+        }
+        Continue(())
+    }
+
+    fn adapt(&mut self) {
+        // Weights fall ever more rarely, or the merit function could lead in a circle.
+        let may_fall =
+            self.kind != "rejected" && self.iterations.is_multiple_of(1 + self.iterations / tune("WI", 50.0) as usize);
+        self.penalties.follow(&self.scaling, &self.linear, &self.duals, may_fall);
+        self.penalties.escalate(&self.scaling, &self.linear, tune("WE", 1.5));
+        // The error of a linearisation falls with the square of the step.
+        if self.is_landing() && !self.is_stuck() && !self.context.is_valid(self.violation) {
+            self.bounds.scale_radius(0.2);
+            self.trust.radius = self.bounds.radius;
+        }
+    }
+
+    fn progress(&self) -> Progress {
+        let objective = self.context.own_objective(&self.point);
+        Progress { iteration: 0, objective, violation: self.violation, step: largest(&self.moved), kind: self.kind }
+    }
+
+    fn point(&self) -> Vec<f64> {
+        self.point.x.clone()
+    }
+
+    fn checkpoint(&self) -> Checkpoint {
+        self.context.checkpoint(&self.point)
+    }
+}

@@ -1,0 +1,86 @@
+//! The merit function: the objective plus each row's violation at that row's own weight.
+
+use super::scaling::Scaling;
+use super::subproblem::{LinearStep, RowState};
+use crate::model::RowWeight;
+use crate::slp::context::Context;
+use crate::slp::tune;
+use crate::slp::vector::excess;
+
+/// Relative to the objective's size. Beyond it the LP no longer sees the objective.
+const HEAVIEST: f64 = 1e8;
+
+#[derive(Clone)]
+pub struct Penalties {
+    pub weights: Vec<f64>,
+    /// The objective's size that the limits on weights refer to. It lags, since slopes vanish at some optima.
+    reference: f64,
+}
+
+impl Penalties {
+    pub fn new(context: &Context, scaling: &Scaling, factor: f64) -> Self {
+        let reference = scaling.objective.max(1e-2 * context.objective_unit);
+        let mut weights: Vec<f64> =
+            scaling.rows.iter().map(|size| tune("W0", 3.0) * factor * reference / size).collect();
+        for &(row, weight) in &context.prepared.problem.hints.weights {
+            weights[row as usize] = match weight {
+                RowWeight::Factor(factor) => factor * weights[row as usize],
+                RowWeight::Absolute(weight) => weight,
+            }
+            .max(1e-12);
+        }
+        Self { weights, reference }
+    }
+
+    /// `values` holds each row and then the objective.
+    pub fn merit(&self, context: &Context, values: &[f64]) -> f64 {
+        let rows = context.prepared.problem.rows.iter().zip(values).zip(&self.weights);
+        rows.map(|((row, &value), weight)| weight * excess(value, row.lower, row.upper)).sum::<f64>()
+            + values[self.weights.len()]
+    }
+
+    /// Differences in merit below this are rounding errors.
+    pub fn noise(&self, scaling: &Scaling, objective: f64, step: &LinearStep) -> f64 {
+        let tight = (0..self.weights.len()).filter(|&row| step.rows[row] != RowState::Slack);
+        1e-15 * (4.0 * objective.abs() + tight.map(|row| self.weights[row] * scaling.rows[row]).sum::<f64>())
+    }
+
+    /// Multiplies the weights of the rows that the LP left violated. False if none could rise.
+    pub fn escalate(&mut self, scaling: &Scaling, step: &LinearStep, factor: f64) -> bool {
+        let mut has_risen = false;
+        for row in (0..self.weights.len()).filter(|&row| step.rows[row].is_violated()) {
+            let most = HEAVIEST * self.reference / scaling.rows[row];
+            has_risen |= self.weights[row] < 0.99 * most;
+            self.weights[row] = (factor * self.weights[row]).min(most.max(self.weights[row]));
+        }
+        has_risen
+    }
+
+    /// Keeps each satisfied row's weight above its dual, or the merit function would reject good steps.
+    pub fn cover(&mut self, step: &LinearStep) {
+        for (row, weight) in self.weights.iter_mut().enumerate().filter(|(row, _)| !step.rows[*row].is_violated()) {
+            *weight = weight.max(1.1 * step.duals[row].abs());
+        }
+    }
+
+    /// Moves weights towards a safe multiple of the duals, since needlessly heavy ones allow only short steps.
+    pub fn follow(&mut self, scaling: &Scaling, step: &LinearStep, duals: &[f64], may_fall: bool) {
+        self.reference = scaling.objective.max(0.7 * self.reference);
+        for (row, weight) in self.weights.iter_mut().enumerate().filter(|(row, _)| !step.rows[*row].is_violated()) {
+            let unit = self.reference / scaling.rows[row];
+            let dual = duals[row].abs().max(step.duals[row].abs()).min(10.0 * *weight);
+            let wanted = (tune("WM", 2.0) * dual).clamp(tune("WF", 1e-2) * unit, HEAVIEST * unit);
+            if wanted > *weight {
+                *weight = wanted.min(10.0 * *weight);
+            } else if may_fall {
+                *weight = wanted.max(tune("WD", 0.5) * *weight);
+            }
+        }
+    }
+}
+
+/// The rows' violations, each relative to its size, added up.
+pub fn infeasibility(context: &Context, scaling: &Scaling, values: &[f64]) -> f64 {
+    let rows = context.prepared.problem.rows.iter().zip(values).zip(&scaling.rows);
+    rows.map(|((row, &value), size)| excess(value, row.lower, row.upper) / size).sum()
+}

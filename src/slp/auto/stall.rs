@@ -1,0 +1,31 @@
+//! Notices when the iterations have stopped getting anywhere.
+
+use std::collections::VecDeque;
+
+const WINDOW: usize = 12;
+
+#[derive(Default)]
+pub struct Stall {
+    /// The objective and the total violation of the latest iterations.
+    recent: VecDeque<(f64, f64)>,
+}
+
+impl Stall {
+    /// `unit` is the least size that the objective is taken to have, and `is_stuck` says that the LP cannot satisfy the rows.
+    pub fn has_stalled(&mut self, objective: f64, violation: f64, unit: f64, is_stuck: bool) -> bool {
+        self.recent.push_back((objective, violation));
+        if self.recent.len() <= WINDOW {
+            return false;
+        }
+        self.recent.pop_front();
+        let (objective_spread, violation_spread) = self.recent.iter().fold((0.0f64, 0.0f64), |spread, earlier| {
+            (spread.0.max((earlier.0 - objective).abs()), spread.1.max((earlier.1 - violation).abs()))
+        });
+        let size = objective.abs().max(unit);
+        if is_stuck {
+            violation_spread <= 0.02 * violation
+        } else {
+            objective_spread <= 1e-8 * size && violation_spread <= (0.5 * violation).max(1e-7)
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Where the functions can be evaluated.
+
+use crate::model::{Binary, Body, Formulas, Node, NodeId, Problem, Sense, Unary, Variable};
+
+/// For each variable, values that it may approach but never reach, such as zero under `ln`.
+pub struct Poles {
+    pub below: Vec<f64>,
+    pub above: Vec<f64>,
+    /// Whether the variable is in an operand whose domain has an edge.
+    pub is_guarded: Vec<bool>,
+}
+
+/// The open interval that an operand must lie in.
+struct Requirement {
+    operand: NodeId,
+    lower: f64,
+    upper: f64,
+    /// Whether the value, and not just the slope, fails at the ends.
+    is_pole: bool,
+    /// A divisor may as well be negative.
+    either_sign: bool,
+}
+
+fn requirement(formulas: &Formulas, node: Node) -> Option<Requirement> {
+    let positive =
+        |operand, is_pole, either_sign| Requirement { operand, lower: 0.0, upper: f64::INFINITY, is_pole, either_sign };
+    Some(match node {
+        Node::Unary(Unary::Ln | Unary::Log10, a) => positive(a, true, false),
+        Node::Unary(Unary::Sqrt, a) => positive(a, false, false),
+        Node::Unary(Unary::Acosh, a) => Requirement { lower: 1.0, ..positive(a, false, false) },
+        Node::Unary(operator @ (Unary::Asin | Unary::Acos | Unary::Atanh), a) => {
+            Requirement { lower: -1.0, upper: 1.0, ..positive(a, operator == Unary::Atanh, false) }
+        }
+        Node::Binary(Binary::Divide, _, b) => positive(b, true, true),
+        Node::Binary(Binary::Power, a, b) => match formulas.as_constant(b) {
+            Some(exponent) if exponent >= 0.0 && exponent.fract() == 0.0 => return None,
+            Some(exponent) => positive(a, exponent < 0.0, exponent.fract() == 0.0),
+            None => positive(a, false, false),
+        },
+        _ => return None,
+    })
+}
+
+/// The nodes that are evaluated whatever the conditions say, so not those in the branch of an `if`.
+fn unconditional(problem: &Problem) -> Vec<bool> {
+    let formulas = &problem.formulas;
+    let mut marked = vec![false; formulas.nodes().len()];
+    problem.all_terms().for_each(|term| marked[term.index()] = true);
+    for (index, &node) in formulas.nodes().iter().enumerate().rev() {
+        match node {
+            _ if !marked[index] => {}
+            Node::If(first, ..) | Node::Binary(Binary::And | Binary::Or, first, _) => marked[first.index()] = true,
+            _ => formulas.for_each_operand(NodeId(index as u32), |operand| marked[operand.index()] = true),
+        }
+    }
+    marked
+}
+
+fn requirements(problem: &Problem) -> impl Iterator<Item = Requirement> {
+    let nodes = problem.formulas.nodes().iter().zip(unconditional(problem));
+    nodes.filter_map(|(&node, is_used)| requirement(&problem.formulas, node).filter(|_| is_used))
+}
+
+pub fn poles(problem: &Problem) -> Poles {
+    let count = problem.variables.len();
+    let mut poles = Poles {
+        below: vec![f64::NEG_INFINITY; count],
+        above: vec![f64::INFINITY; count],
+        is_guarded: vec![false; count],
+    };
+    let is_operand = problem.formulas.reachable(requirements(problem).map(|required| required.operand));
+    for (&node, is_operand) in problem.formulas.nodes().iter().zip(is_operand) {
+        if let Node::Variable(variable) = node {
+            poles.is_guarded[variable as usize] = is_operand;
+        }
+    }
+    for required in requirements(problem).filter(|required| required.is_pole) {
+        let (constant, operand, weight) = match problem.formulas.node(required.operand) {
+            Node::Sum(sum) => match problem.formulas.sum_parts(sum) {
+                (constant, &[(operand, weight)]) => (constant, operand, weight),
+                _ => continue,
+            },
+            _ => (0.0, required.operand, 1.0),
+        };
+        let Node::Variable(variable) = problem.formulas.node(operand) else { continue };
+        let variable = variable as usize;
+        let (pole, Variable { lower, upper, .. }) = ((required.lower - constant) / weight, problem.variables[variable]);
+        let is_below = match required.either_sign {
+            false => weight > 0.0,
+            true if pole <= lower || pole >= upper => pole <= lower,
+            true => continue,
+        };
+        if is_below {
+            poles.below[variable] = poles.below[variable].max(pole);
+        } else {
+            poles.above[variable] = poles.above[variable].min(pole);
+        }
+    }
+    poles
+}
+
+/// A system whose solutions put well inside their domains all operands that are finite in `node_values`.
+/// `None` if they are there already.
+pub fn entry_problem(problem: &Problem, node_values: &[f64]) -> Option<Problem> {
+    let mut entry = Problem::default();
+    entry.variables = problem.variables.clone();
+    entry.formulas = problem.formulas.clone();
+    entry.functions = problem.functions.clone();
+    entry.set_objective(Sense::Minimize, Body::default());
+    let (mut body, mut is_outside) = (Body::default(), false);
+    for required in requirements(problem) {
+        let value = node_values[required.operand.index()];
+        if value.is_finite() && !(required.either_sign && value < 0.0) {
+            let is_inside = value > required.lower && value < required.upper;
+            let margin = if is_inside { (value - required.lower).min(required.upper - value).min(1e-3) } else { 1e-3 };
+            is_outside |= !is_inside;
+            body.add(&problem.formulas, required.operand, 1.0);
+            entry.add_row(required.lower + margin, required.upper - margin, &mut body);
+        }
+    }
+    is_outside.then_some(entry)
+}

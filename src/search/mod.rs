@@ -1,6 +1,8 @@
 //! From a problem to a validated solution: presolve, then whichever search the problem needs.
 
+mod discrete;
 mod finish;
+mod linear;
 mod multistart;
 mod translate;
 
@@ -37,6 +39,9 @@ fn solve_reduced(problem: &Problem, controls: &Controls, monitor: &Monitor, from
 }
 
 fn dispatch(problem: &Problem, controls: &Controls, monitor: &Monitor, from: Option<&Checkpoint>) -> Solution {
+    if problem.is_linear() {
+        return linear::solve(problem, controls, monitor);
+    }
     let began = Instant::now();
     let prepared = Prepared::new(problem);
     let compile = began.elapsed().as_secs_f64();

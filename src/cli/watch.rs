@@ -29,7 +29,7 @@ pub fn solve(
     let watcher = Watcher { log: Mutex::new(Log::new(console, controls, session.began)), saving, session };
     let observer = (!console.is_quiet() || saving.is_some()).then_some(&watcher as &dyn Observer);
     let monitor = Monitor::new(session.began, controls.maxtime, stop.clone(), observer);
-    let solution = Solution { checkpoint: start.cloned().unwrap_or_default(), ..Solution::default() };
+    let solution = crate::search::solve(problem, controls, &monitor, start);
     watcher.with_log(Log::finish);
     if monitor.should_stop() {
         log(if stop.load(Relaxed) { "interrupted" } else { "the time limit was reached" });

@@ -15,6 +15,7 @@ use std::time::Instant;
 use translate::Translator;
 
 pub fn solve(problem: &Problem, controls: &Controls, monitor: &Monitor, from: Option<&Checkpoint>) -> Solution {
+    problem.functions.iter().for_each(|function| function.configure(controls));
     monitor.notify(Event::Start);
     let solution = solve_reduced(problem, controls, monitor, from);
     monitor.notify(Event::End);

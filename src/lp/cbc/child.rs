@@ -62,10 +62,10 @@ impl Child {
                 Ok(count) => self.received.extend_from_slice(&buffer[..count]),
                 Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {
                     // Another thread's child may hold our pipe open, so its end cannot be relied on.
-                    match self.id {
-                        None => return Heard::Died,
-                        Some(_) if self.has_ended(libc::WNOHANG) => {}
-                        Some(_) => return Heard::Nothing,
+                    if self.id.is_none() {
+                        return Heard::Died;
+                    } else if !self.has_ended(libc::WNOHANG) {
+                        return Heard::Nothing;
                     }
                 }
                 Err(_) => return Heard::Died,

@@ -2,7 +2,8 @@
 
 use super::Propagator;
 use super::curvature::{Curvature, Curvatures};
-use crate::model::{Domain, Node, NodeId, Problem, Variable};
+use super::reduce::variables_under;
+use crate::model::{Domain, NodeId, Problem, Variable};
 
 /// The bounds of a function that matter. The objective has the side on which it is pushed back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +33,9 @@ impl Convexity {
         let curvatures = Curvatures::new(&problem.formulas, &used, lower, upper);
         Self {
             sides: binding_sides(problem),
-            functions: (0..problem.function_count()).map(|function| curvatures.sum(problem.body(function).terms)).collect(),
+            functions: (0..problem.function_count())
+                .map(|function| curvatures.sum(problem.body(function).terms))
+                .collect(),
             terms: (0..used.len() as u32).map(|node| curvatures.node(NodeId(node))).collect(),
         }
     }
@@ -55,11 +58,7 @@ impl Convexity {
 /// Whether each variable is in a nonlinear term.
 pub fn nonlinear_variables(problem: &Problem) -> Vec<bool> {
     let mut is_nonlinear = vec![false; problem.variables.len()];
-    for (&node, is_used) in problem.formulas.nodes().iter().zip(problem.formulas.reachable(problem.all_terms())) {
-        if let (Node::Variable(variable), true) = (node, is_used) {
-            is_nonlinear[variable as usize] = true;
-        }
-    }
+    variables_under(problem, problem.all_terms().collect()).for_each(|variable| is_nonlinear[variable] = true);
     is_nonlinear
 }
 

@@ -52,7 +52,8 @@ fn candidates(problem: &Problem) -> Vec<Candidate> {
         let body = problem.body(row);
         let cost_of = |variable| costs.binary_search_by_key(&variable, |entry| entry.0).ok().map(|at| costs[at].1);
         let mut singles = body.linear.iter().filter(|entry| uses[entry.0 as usize] == 1);
-        let (variable, weight, cost) = singles.find_map(|&(single, weight)| Some((single, weight, cost_of(single)?)))?;
+        let (variable, weight, cost) =
+            singles.find_map(|&(single, weight)| Some((single, weight, cost_of(single)?)))?;
         let is_pushed_down = problem.sense.sign() * cost * weight > 0.0;
         let target = if is_pushed_down { problem.rows[row].lower } else { problem.rows[row].upper };
         let linear = body.linear.iter().copied().filter(|entry| entry.0 != variable).collect();
@@ -62,7 +63,10 @@ fn candidates(problem: &Problem) -> Vec<Candidate> {
         let is_sound = target.is_finite() && (cost / weight).is_normal() && declared.domain == Domain::Continuous;
         (is_free && is_sound).then_some(Candidate { variable, row, weight, cost, target })
     };
-    (0..problem.rows.len()).filter(|&row| is_open[row] && !problem.body(row).terms.is_empty()).filter_map(candidate).collect()
+    (0..problem.rows.len())
+        .filter(|&row| is_open[row] && !problem.body(row).terms.is_empty())
+        .filter_map(candidate)
+        .collect()
 }
 
 fn add_scaled(total: &mut Body, part: &Body, factor: f64) {

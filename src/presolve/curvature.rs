@@ -86,8 +86,9 @@ impl<'a> Curvatures<'a> {
             return apart;
         }
         let mut form = Quadratic::default();
-        let mut is_other =
-            |&&(node, weight): &&(NodeId, f64)| self.node(node) == AFFINE || !form.add(self.formulas, node, weight, false);
+        let mut is_other = |&&(node, weight): &&(NodeId, f64)| {
+            self.node(node) == AFFINE || !form.add(self.formulas, node, weight, false)
+        };
         let others = summands.iter().filter(&mut is_other).fold(AFFINE, add);
         if others == UNKNOWN { UNKNOWN } else { others.plus(form.curvature()) }
     }

@@ -7,8 +7,15 @@ use std::ops::Range;
 #[derive(Clone, Debug)]
 pub enum Rule {
     /// A row: its entries add up to within `bounds`.
-    Row { row: u32, entries: Range<u32>, bounds: Interval },
-    Sum { constant: f64, entries: Range<u32> },
+    Row {
+        row: u32,
+        entries: Range<u32>,
+        bounds: Interval,
+    },
+    Sum {
+        constant: f64,
+        entries: Range<u32>,
+    },
     Unary(Unary, u32),
     Square(u32),
     Binary(Binary, u32, u32),

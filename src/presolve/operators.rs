@@ -37,7 +37,8 @@ pub fn may_fail(formulas: &Formulas, ranges: &[Interval]) -> Vec<bool> {
             Node::Unary(operator, a) => {
                 let (a, domain) = (ranges[a.index()], unary_domain(operator));
                 let has_poles = matches!(operator, Unary::Ln | Unary::Log10 | Unary::Atanh);
-                !a.is_within(domain) || has_poles && (a.contains(domain.lower) || a.contains(1.0) && domain.upper == 1.0)
+                !a.is_within(domain)
+                    || has_poles && (a.contains(domain.lower) || a.contains(1.0) && domain.upper == 1.0)
             }
             Node::Binary(Binary::Divide | Binary::Modulo, _, b) => ranges[b.index()].contains(0.0),
             Node::Binary(Binary::Power, a, b) => {

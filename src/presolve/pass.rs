@@ -212,7 +212,8 @@ impl<'a> Pass<'a> {
         let set = &self.problem.ordered_sets[set];
         let is_used = |&member: &u32| self.range(member).abs().lower > self.feastol;
         let reach = usize::from(set.kind == SosKind::Two);
-        if let (Some(first), Some(last)) = (set.members.iter().position(is_used), set.members.iter().rposition(is_used)) {
+        if let (Some(first), Some(last)) = (set.members.iter().position(is_used), set.members.iter().rposition(is_used))
+        {
             self.reason = None;
             for (position, &member) in set.members.iter().enumerate() {
                 if position + reach < last || position > first + reach {
@@ -237,7 +238,8 @@ impl<'a> Pass<'a> {
             range = if may_be_off { on.hull(Interval::point(0.0)) } else { on };
         }
         if declared.domain.is_integer() {
-            range = Interval { lower: (range.lower - margin).ceil() + 0.0, upper: (range.upper + margin).floor() + 0.0 };
+            range =
+                Interval { lower: (range.lower - margin).ceil() + 0.0, upper: (range.upper + margin).floor() + 0.0 };
         }
         range
     }
@@ -274,7 +276,8 @@ impl<'a> Pass<'a> {
             let is_large = (to - from).abs() > (LEAST_GAIN * scale).max(1e-9) || to == 0.0;
             from != to && to.abs() <= LARGEST_BOUND && (is_large || is_discrete || new.is_point())
         };
-        let gains = [(false, new.lower, is_gain(old.lower, new.lower)), (true, new.upper, is_gain(old.upper, new.upper))];
+        let gains =
+            [(false, new.lower, is_gain(old.lower, new.lower)), (true, new.upper, is_gain(old.upper, new.upper))];
         for (is_upper, value, _) in gains.into_iter().filter(|gain| gain.2) {
             let range = &mut self.ranges[slot as usize];
             *(if is_upper { &mut range.upper } else { &mut range.lower }) = value;

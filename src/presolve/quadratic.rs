@@ -41,7 +41,8 @@ impl Quadratic {
     pub fn add(&mut self, formulas: &Formulas, node: NodeId, weight: f64, is_homogeneous: bool) -> bool {
         let (a, b) = factors(formulas, node).unwrap_or((node, node));
         let Some(left) = affine(formulas, a, is_homogeneous) else { return false };
-        let right = if a == node && is_homogeneous { Some(vec![(ONE, 1.0)]) } else { affine(formulas, b, is_homogeneous) };
+        let right =
+            if a == node && is_homogeneous { Some(vec![(ONE, 1.0)]) } else { affine(formulas, b, is_homogeneous) };
         let Some(right) = right.filter(|right| self.products + left.len() * right.len() <= MOST_ENTRIES) else {
             return false;
         };

@@ -5,7 +5,7 @@ use super::operators::{may_fail, node_intervals};
 use super::pass::Tightening;
 use super::substitute::{Fate, Substitution};
 use super::{Conflict, Interval, Propagator};
-use crate::model::{Binary, Body, Domain, Node, NodeId, Problem, Variable};
+use crate::model::{Binary, Body, Domain, Formulas, Node, NodeId, Problem, Unary, Variable};
 
 pub struct Reduction {
     /// Its continuous variables keep their own bounds and those from singleton rows, and no others.
@@ -40,6 +40,12 @@ impl Reduction {
 pub fn reduce(original: &Problem, feastol: f64) -> Result<Reduction, Conflict> {
     let (mut lower, mut upper): (Vec<f64>, Vec<f64>) = original.variables.iter().map(Variable::relaxed_bounds).unzip();
     let mut trail = Propagator::with_tolerance(original, feastol).trace(&mut lower, &mut upper)?;
+    // A value that is only right to within rounding could land on the wrong side of a jump.
+    for variable in variables_under(original, jumps(&original.formulas)) {
+        if !original.variables[variable].domain.is_integer() {
+            (lower[variable], upper[variable]) = original.variables[variable].relaxed_bounds();
+        }
+    }
     // A query names a row or a variable by its place, and reads a dual that a reduction would change.
     let is_rigid = original.formulas.nodes().iter().any(|node| matches!(node, Node::Query(_)));
     let must_stay = if is_rigid { vec![true; lower.len()] } else { variables_that_stay(original, &lower, &upper) };
@@ -63,7 +69,12 @@ pub fn reduce(original: &Problem, feastol: f64) -> Result<Reduction, Conflict> {
             let allowed = Interval::new(original.rows[row].lower, original.rows[row].upper);
             let bounds = (allowed + Interval::point(-body.constant)).cofactor(Interval::point(*weight));
             let record = |is_upper, value| {
-                trail.push(Tightening { variable: kept_variables[*variable as usize], row: row as u32, is_upper, value })
+                trail.push(Tightening {
+                    variable: kept_variables[*variable as usize],
+                    row: row as u32,
+                    is_upper,
+                    value,
+                })
             };
             is_bound[row] = impose(&mut problem.variables[*variable as usize], bounds, record);
         }
@@ -89,11 +100,30 @@ pub fn reduce(original: &Problem, feastol: f64) -> Result<Reduction, Conflict> {
     });
     let (implied_lower, implied_upper) = implied.unzip();
     let definitions = Vec::new();
-    let mut reduction = Reduction { problem, implied_lower, implied_upper, kept_variables, kept_rows, fates, definitions, trail };
+    let mut reduction =
+        Reduction { problem, implied_lower, implied_upper, kept_variables, kept_rows, fates, definitions, trail };
     if !is_rigid {
         costs::eliminate(&mut reduction);
     }
     Ok(reduction)
+}
+
+fn jumps(formulas: &Formulas) -> Vec<NodeId> {
+    let jump = |(index, node): (u32, &Node)| match *node {
+        Node::Unary(operator, _) if !operator.is_smooth() && operator != Unary::Abs => Some(NodeId(index)),
+        Node::Binary(Binary::Min | Binary::Max, ..) => None,
+        Node::Binary(operator, ..) if !operator.is_smooth() => Some(NodeId(index)),
+        Node::If(condition, ..) => Some(condition),
+        _ => None,
+    };
+    (0..).zip(formulas.nodes()).filter_map(jump).collect()
+}
+
+pub fn variables_under(problem: &Problem, roots: Vec<NodeId>) -> impl Iterator<Item = usize> {
+    problem.formulas.nodes().iter().zip(problem.formulas.reachable(roots)).filter_map(|pair| match pair {
+        (&Node::Variable(variable), true) => Some(variable as usize),
+        _ => None,
+    })
 }
 
 /// Members of ordered sets, whose places matter, and zero factors whose products might hide a domain error.
@@ -114,11 +144,7 @@ fn variables_that_stay(problem: &Problem, lower: &[f64], upper: &[f64]) -> Vec<b
         }
     }
     let mut stays = vec![false; lower.len()];
-    for (&node, is_in_zero) in formulas.nodes().iter().zip(formulas.reachable(zeros)) {
-        if let (Node::Variable(variable), true) = (node, is_in_zero) {
-            stays[variable as usize] = true;
-        }
-    }
+    variables_under(problem, zeros).for_each(|variable| stays[variable] = true);
     problem.ordered_sets.iter().flat_map(|set| &set.members).for_each(|&member| stays[member as usize] = true);
     stays
 }
@@ -141,7 +167,8 @@ fn impose(variable: &mut Variable, bounds: Interval, mut record: impl FnMut(bool
     if variable.domain != Domain::Continuous || both.is_empty() {
         return false;
     }
-    for (is_upper, bound, value) in [(false, &mut variable.lower, both.lower), (true, &mut variable.upper, both.upper)] {
+    for (is_upper, bound, value) in [(false, &mut variable.lower, both.lower), (true, &mut variable.upper, both.upper)]
+    {
         if std::mem::replace(bound, value) != value {
             record(is_upper, value);
         }
@@ -173,6 +200,7 @@ impl Redundancy {
     fn always_holds(&self, body: &Body, bounds: Interval) -> bool {
         // Propagation has checked the rows that became constant, with the tolerance that their terms allow.
         let is_constant = body.linear.is_empty() && body.terms.is_empty() && body.constant.is_finite();
-        is_constant || self.range(body).is_within(bounds) && !body.terms.iter().any(|(term, _)| self.fails[term.index()])
+        is_constant
+            || self.range(body).is_within(bounds) && !body.terms.iter().any(|(term, _)| self.fails[term.index()])
     }
 }

@@ -1,6 +1,9 @@
 //! Copies the parts of a problem into a smaller one in which some variables have become constants.
 
-use crate::model::{Body, BodyView, Delay, Determining, Family, Formulas, Hints, Keys, Label, Names, Node, NodeId, Problem, SpecialOrderedSet};
+use crate::model::{
+    Body, BodyView, Delay, Determining, Family, Formulas, Hints, Keys, Label, Names, Node, NodeId, Problem,
+    SpecialOrderedSet,
+};
 use std::sync::Arc;
 
 /// What became of a variable.
@@ -85,7 +88,8 @@ impl<'a> Substitution<'a> {
         reduced.row_names = select_names(&original.row_names, kept_rows);
         reduced.objective_name = original.objective_name.clone();
         reduced.objective_span = original.objective_span;
-        reduced.sites = original.sites.iter().filter_map(|&(node, span)| Some((self.nodes[node.index()]?, span))).collect();
+        reduced.sites =
+            original.sites.iter().filter_map(|&(node, span)| Some((self.nodes[node.index()]?, span))).collect();
         reduced.sites.sort_by_key(|site| site.0);
         reduced.sites.dedup_by_key(|site| site.0);
         let renumbered = |set: &SpecialOrderedSet| SpecialOrderedSet {

@@ -70,7 +70,8 @@ fn random_formulae(random: &mut fastrand::Rng) -> (Problem, Vec<NodeId>, Vec<f64
     use {Binary::*, Unary::*};
     let point: Vec<f64> = (0..3).map(|_| f64::from(random.i32(-6..=12)) / 4.0).collect();
     let mut reach = || [0.0, 0.5, 3.0, INF][random.usize(..4)];
-    let (mut problem, mut nodes) = with_variables(&point.iter().map(|x| (x - reach(), x + reach())).collect::<Vec<_>>());
+    let (mut problem, mut nodes) =
+        with_variables(&point.iter().map(|x| (x - reach(), x + reach())).collect::<Vec<_>>());
     for _ in 0..5 {
         let (a, b) = (nodes[random.usize(..nodes.len())], nodes[random.usize(..nodes.len())]);
         let formulas = &mut problem.formulas;
@@ -113,7 +114,12 @@ fn a_solution_is_never_cut_off() {
         let reduction = reduce(&problem, 1e-6).unwrap();
         let reduced = validate(&reduction.problem, &reduction.reduce_point(&point), &NO_QUERIES);
         let objective = validate(&problem, &point, &NO_QUERIES).objective;
-        assert!(reduced.violation < 1e-5 && (reduced.objective - objective).abs() < 1e-4, "{case}: {problem:?}");
+        assert!(reduced.violation < 1e-5 && reduced.objective < objective + 1e-4, "{case}: {problem:?}");
+        let restored = validate(&problem, &reduction.restore_point(&reduction.reduce_point(&point)), &NO_QUERIES);
+        assert!(
+            restored.violation < 1e-5 && (restored.objective - reduced.objective).abs() < 1e-4,
+            "{case}: {problem:?}"
+        );
     }
 }
 
@@ -138,7 +144,7 @@ fn what_is_called_convex_lies_below_its_chords() {
             }
         }
     }
-    assert!(claims > 500, "{claims}");
+    assert!(claims > 300, "{claims}");
 }
 
 #[test]

@@ -12,9 +12,16 @@ pub struct Region {
 /// Two halves of a region, which between them hold all of its solutions.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Split {
-    Variable { variable: usize, below: f64, above: f64 },
+    Variable {
+        variable: usize,
+        below: f64,
+        above: f64,
+    },
     /// The lower half keeps the members up to `at`. The upper half keeps those after it, and `at` too in a set of type 2.
-    Set { set: usize, at: usize },
+    Set {
+        set: usize,
+        at: usize,
+    },
 }
 
 impl Split {
@@ -35,7 +42,8 @@ impl Split {
         match self {
             Self::Variable { variable, below, above } => (x[variable] - below) / (above - below),
             Self::Set { set, at } => {
-                let lost = |up| dropped(&problem.ordered_sets[set], at, up).iter().map(|&j| x[j as usize].abs()).sum::<f64>();
+                let lost =
+                    |up| dropped(&problem.ordered_sets[set], at, up).iter().map(|&j| x[j as usize].abs()).sum::<f64>();
                 lost(false) / (lost(false) + lost(true))
             }
         }
@@ -150,7 +158,8 @@ impl Region {
             let (below, above) = gap(declared).filter(|&gap| is_open(variable, gap))?;
             Some(Split::Variable { variable, below, above })
         };
-        let may_be_used: Vec<f64> = self.lower.iter().zip(&self.upper).map(|(&l, &u)| f64::from(l != 0.0 || u != 0.0)).collect();
+        let may_be_used: Vec<f64> =
+            self.lower.iter().zip(&self.upper).map(|(&l, &u)| f64::from(l != 0.0 || u != 0.0)).collect();
         let of_set = || splits(problem, &may_be_used, 0.0).into_iter().find(|split| matches!(split, Split::Set { .. }));
         problem.variables.iter().enumerate().find_map(of_variable).or_else(of_set)
     }

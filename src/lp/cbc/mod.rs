@@ -2,14 +2,13 @@
 //! answers, and a cutoff in place of a starting solution.
 
 mod child;
+mod run;
 #[cfg(test)]
 mod tests;
 
-use super::program::{LinearProgram, clean_costs, clean_lower, clean_upper};
+use super::LinearProgram;
 use crate::monitor::Monitor;
 use child::{Child, Heard};
-use coin_cbc::raw::Model;
-use std::ffi::CString;
 use std::time::{Duration, Instant};
 
 /// How long CBC has to hand over its incumbent once it is told to stop.
@@ -92,14 +91,15 @@ pub fn solve_mip(
     }
     let (began, seconds) = (Instant::now(), monitor.seconds_left());
     let seconds = seconds - (0.02 * seconds).min(0.2);
-    let Ok(mut child) = Child::spawn(|| run(program, integers, settings, seconds)) else {
+    let Ok(mut child) = Child::spawn(|| run::run(program, integers, settings, seconds)) else {
         return MipResult::empty(MipStatus::Failed);
     };
     let (mut told_to_stop, mut latest) = (None, None);
     loop {
         if monitor.should_stop() {
             if told_to_stop.get_or_insert_with(Instant::now).elapsed() > GRACE {
-                let (bound, nodes) = latest.map_or((f64::NEG_INFINITY, 0), |seen: MipProgress| (seen.bound, seen.nodes));
+                let (bound, nodes) =
+                    latest.map_or((f64::NEG_INFINITY, 0), |seen: MipProgress| (seen.bound, seen.nodes));
                 return MipResult { bound, nodes, ..MipResult::empty(MipStatus::Stopped) };
             }
             child.signal(libc::SIGINT);
@@ -148,77 +148,4 @@ fn decode(answer: &[f64], program: &LinearProgram) -> MipResult {
     let (nodes, pivots) = (nodes as usize, pivots as usize);
     let work = 5e6 + 2.0 * program.work(pivots) + (100 + nodes) as f64 * program.work(20);
     MipResult { status, values: is_point.then(|| values.to_vec()), bound, nodes, pivots, work }
-}
-
-fn parameters(settings: &MipSettings, seconds: f64) -> Vec<(&'static str, String)> {
-    let mut parameters = vec![
-        ("log", "1".to_owned()),
-        ("timeMode", "elapsed".to_owned()),
-        ("ratioGap", format!("{:e}", settings.relative_gap)),
-        ("allowableGap", format!("{:e}", settings.absolute_gap)),
-        ("increment", format!("{:e}", settings.absolute_gap.clamp(1e-9, 1e-5))),
-        ("maxNodes", settings.nodes.min(i32::MAX as usize).to_string()),
-        // Zero would ask for the time of day.
-        ("randomCbcSeed", (1 + settings.seed % 1_000_000_007).to_string()),
-        ("randomSeed", (1 + settings.seed % 1_000_000_007).to_string()),
-    ];
-    parameters.extend((seconds < 1e9).then(|| ("seconds", format!("{seconds:e}"))));
-    parameters.extend((settings.cutoff.abs() < 1e30).then(|| ("cutoff", format!("{:e}", settings.cutoff))));
-    parameters.push(("preprocess", if settings.preprocess { "on" } else { "off" }.to_owned()));
-    if settings.is_quick {
-        let quick = [("passCuts", "5"), ("strongBranching", "2"), ("trustPseudoCosts", "2"), ("passFeasibilityPump", "10")];
-        parameters.extend(quick.map(|(name, value)| (name, value.to_owned())));
-    }
-    parameters
-}
-
-/// Runs in the child, so the lock that `coin_cbc` takes is never held in a process that forks.
-fn run(program: &LinearProgram, integers: &[usize], settings: &MipSettings, seconds: f64) -> Vec<f64> {
-    let mut model = Model::new();
-    model.load_problem(
-        program.column_count(),
-        program.row_count(),
-        &program.column_starts,
-        &program.row_indices,
-        &program.elements,
-        Some(&clean_lower(&program.column_lower)),
-        Some(&clean_upper(&program.column_upper)),
-        Some(&clean_costs(&program.costs)),
-        Some(&clean_lower(&program.row_lower)),
-        Some(&clean_upper(&program.row_upper)),
-    );
-    integers.iter().for_each(|&column| model.set_integer(column));
-    for (name, value) in parameters(settings, seconds) {
-        let [name, value] = [name, &value].map(|text| CString::new(text).unwrap_or_default());
-        model.set_parameter(&name, &value);
-    }
-    model.solve();
-    let status = match () {
-        () if model.is_continuous_unbounded() => MipStatus::Unbounded,
-        () if model.is_proven_optimal() => MipStatus::Optimal,
-        () if model.is_proven_infeasible() => MipStatus::Infeasible,
-        () if model.is_abandoned() => MipStatus::Failed,
-        () => MipStatus::Stopped,
-    };
-    // SAFETY: the model is live.
-    let (nodes, best) = unsafe { (Cbc_getNodeCount(handle(&model)), Cbc_bestSolution(handle(&model))) };
-    let mut answer = vec![status as u8 as f64, model.best_possible_value(), nodes.into(), model.iteration_count().into()];
-    if !best.is_null() {
-        answer.extend_from_slice(model.col_solution());
-    }
-    // The process is about to end, so freeing would only cost time.
-    std::mem::forget(model);
-    answer
-}
-
-unsafe extern "C" {
-    fn Cbc_getNodeCount(model: *mut std::ffi::c_void) -> std::ffi::c_int;
-    fn Cbc_bestSolution(model: *mut std::ffi::c_void) -> *const f64;
-}
-
-/// `coin_cbc` binds neither of the calls above, and keeps its pointer private.
-fn handle(model: &Model) -> *mut std::ffi::c_void {
-    const { assert!(size_of::<Model>() == size_of::<*mut std::ffi::c_void>()) };
-    // SAFETY: a `Model` has the size of its one field, which is that pointer.
-    unsafe { std::mem::transmute_copy(model) }
 }

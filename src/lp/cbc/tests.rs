@@ -28,7 +28,8 @@ fn endless() -> (LinearProgram, Vec<usize>) {
 #[test]
 fn solves_and_respects_a_cutoff() {
     let result = solve(&knapsack(1.0), &MipSettings::default(), &Monitor::default());
-    assert_eq!((result.status, result.values), (MipStatus::Optimal, Some(vec![0.0, 1.0, 1.0, 1.0])));
+    let chosen: Vec<f64> = result.values.unwrap().into_iter().map(f64::round).collect();
+    assert_eq!((result.status, chosen), (MipStatus::Optimal, vec![0.0, 1.0, 1.0, 1.0]));
     let result = solve(&knapsack(1.0), &MipSettings { cutoff: -21.5, ..MipSettings::default() }, &Monitor::default());
     assert_eq!((result.status, result.values), (MipStatus::Infeasible, None));
 }

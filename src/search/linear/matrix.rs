@@ -58,9 +58,12 @@ impl Matrix {
         }
         for (j, extra) in extra.into_iter().enumerate() {
             match self.columns.get(j) {
-                Some(own) => {
-                    program.add_column(self.program.costs[j], region.lower[j], region.upper[j], own.iter().copied().chain(extra))
-                }
+                Some(own) => program.add_column(
+                    self.program.costs[j],
+                    region.lower[j],
+                    region.upper[j],
+                    own.iter().copied().chain(extra),
+                ),
                 None => program.add_column(0.0, 0.0, 1.0, extra),
             }
         }

@@ -47,7 +47,8 @@ pub fn solve_milp(
     monitor: &Monitor,
     report: &mut dyn FnMut(MipProgress),
 ) -> Answer {
-    let answer = Answer { status: MipStatus::Optimal, best: None, bound: f64::INFINITY, nodes: 0, pivots: 0, work: 0.0 };
+    let answer =
+        Answer { status: MipStatus::Optimal, best: None, bound: f64::INFINITY, nodes: 0, pivots: 0, work: 0.0 };
     let open = vec![(region.clone(), f64::NEG_INFINITY)];
     let mut milp = Milp { problem, matrix: Matrix::new(problem), settings, feastol, monitor, report, open, answer };
     while let Some((region, bound)) = milp.open.pop() {
@@ -81,9 +82,11 @@ impl Milp<'_> {
             },
             (MipStatus::Optimal, Some(x)) => {
                 let promised = self.matrix.objective(&x);
-                let is_kept = fixed.flatten().is_some_and(|objective| objective <= promised + 1e-6 * promised.abs().max(1.0));
+                let is_kept =
+                    fixed.flatten().is_some_and(|objective| objective <= promised + 1e-6 * promised.abs().max(1.0));
                 let distance = |split: &Split| (split.fraction(self.problem, &x) - 0.5).abs();
-                let worst = splits(self.problem, &x, 0.0).into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+                let worst =
+                    splits(self.problem, &x, 0.0).into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
                 match worst {
                     _ if is_kept => self.answer.bound = self.answer.bound.min(bound),
                     Some(split) => self.divide(region, split, split.fraction(self.problem, &x) > 0.5, bound),
@@ -120,7 +123,8 @@ impl Milp<'_> {
             (_, Some(values)) => {
                 let values = region.decided(self.problem, &values).clamped(&values);
                 let (duals, reduced_costs) = (vec![0.0; self.problem.rows.len()], vec![0.0; values.len()]);
-                self.answer.best = Some(Vertex { objective: self.matrix.objective(&values), values, duals, reduced_costs });
+                self.answer.best =
+                    Some(Vertex { objective: self.matrix.objective(&values), values, duals, reduced_costs });
                 (self.answer.status, self.answer.bound) = (MipStatus::Unbounded, f64::NEG_INFINITY);
                 self.open.clear();
             }
@@ -136,8 +140,10 @@ impl Milp<'_> {
         let program = self.matrix.relaxation(&decided);
         // An incumbent from a search that was stopped still gets its duals, if that is quick.
         let grace = Monitor::default().within(0.2);
-        let monitor = if self.monitor.should_stop() || self.monitor.seconds_left() < 0.2 { &grace } else { self.monitor };
-        let (status, simplex) = if decided.is_empty() { return None } else { solve_lp(&program, self.feastol, monitor) };
+        let monitor =
+            if self.monitor.should_stop() || self.monitor.seconds_left() < 0.2 { &grace } else { self.monitor };
+        let (status, simplex) =
+            if decided.is_empty() { return None } else { solve_lp(&program, self.feastol, monitor) };
         self.count(&program, simplex.pivots);
         let factor = self.problem.sense.sign() * self.matrix.unit;
         let scaled = |numbers: &[f64]| numbers.iter().map(|number| factor * number + 0.0).collect();
@@ -167,6 +173,15 @@ impl Milp<'_> {
         if integers.iter().all(|&j| program.column_lower[j] == program.column_upper[j]) {
             return self.run_lp(program, cutoff);
         }
+        // CBC can call an unbounded program infeasible, or even solved.
+        let best_bound =
+            |j: usize| if program.costs[j] > 0.0 { program.column_lower[j] } else { program.column_upper[j] };
+        if (0..program.column_count()).any(|j| program.costs[j] != 0.0 && best_bound(j).is_infinite()) {
+            let relaxed = self.run_lp(program, cutoff);
+            if !matches!(relaxed.status, MipStatus::Optimal | MipStatus::Failed) {
+                return relaxed;
+            }
+        }
         let nodes = self.settings.nodes.saturating_sub(self.answer.nodes);
         // CBC would measure its gap without the constant, and so against a larger objective.
         let relative_gap = if constant == 0.0 { self.settings.relative_gap } else { 0.0 };
@@ -175,13 +190,6 @@ impl Milp<'_> {
         let is_doubtful = result.status == MipStatus::Infeasible && result.nodes == 0 && !settings.is_quick;
         if settings.preprocess && (is_doubtful || result.status == MipStatus::Failed) {
             result = self.run_cbc(program, integers, &MipSettings { preprocess: false, ..settings });
-        }
-        // CBC can call an unbounded program infeasible, too.
-        if matches!(result.status, MipStatus::Infeasible | MipStatus::Failed) && result.nodes == 0 && !settings.is_quick {
-            let relaxed = self.run_lp(program, f64::INFINITY);
-            if matches!(relaxed.status, MipStatus::Unbounded | MipStatus::Stopped) {
-                return relaxed;
-            }
         }
         result
     }
@@ -194,7 +202,10 @@ impl Milp<'_> {
                 nodes: self.answer.nodes + progress.nodes,
                 open: self.open.len() + progress.open,
                 incumbent: progress.incumbent.map(restore).or(best),
-                bound: self.open.iter().fold(restore(progress.bound).min(self.answer.bound), |least, open| least.min(open.1)),
+                bound: self
+                    .open
+                    .iter()
+                    .fold(restore(progress.bound).min(self.answer.bound), |least, open| least.min(open.1)),
             })
         };
         let result = solve_mip(program, integers, settings, self.monitor, &mut report);

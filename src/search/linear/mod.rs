@@ -21,11 +21,16 @@ use std::time::Instant;
 
 pub fn solve(problem: &Problem, controls: &Controls, monitor: &Monitor) -> Solution {
     let began = Instant::now();
-    let mut solution =
-        if problem.is_discrete() { solve_discrete(problem, controls, monitor) } else { solve_continuous(problem, controls, monitor) };
+    let mut solution = if problem.is_discrete() {
+        solve_discrete(problem, controls, monitor)
+    } else {
+        solve_continuous(problem, controls, monitor)
+    };
     solution.timings.lp = began.elapsed().as_secs_f64();
     solution.nonzeros = (0..problem.function_count()).map(|function| problem.body(function).linear.len()).sum();
-    if solution.values.len() == problem.variables.len() && !matches!(solution.status, Status::Infeasible | Status::Error) {
+    if solution.values.len() == problem.variables.len()
+        && !matches!(solution.status, Status::Infeasible | Status::Error)
+    {
         let validation = validate(problem, &solution.values, &NO_QUERIES);
         (solution.objective, solution.violation) = (validation.objective, validation.violation);
         solution.activities = validation.activities;
@@ -97,11 +102,21 @@ fn solve_discrete(problem: &Problem, controls: &Controls, monitor: &Monitor) -> 
         (MipStatus::Stopped, None) => Status::Limit,
         (MipStatus::Failed, None) => Status::Error,
     };
-    let mut solution = Solution { status, nodes: answer.nodes, iterations: 1, bound: own(answer.bound), ..Solution::default() };
+    let mut solution =
+        Solution { status, nodes: answer.nodes, iterations: 1, bound: own(answer.bound), ..Solution::default() };
     if let Some(best) = answer.best {
         solution.bound = own(answer.bound.min(best.objective));
-        monitor.notify(Event::IntegerSolution { objective: sign * best.objective, values: &best.values, found_by: "CBC" });
-        monitor.notify(Event::Tree { nodes: answer.nodes, open: 0, incumbent: own(best.objective), bound: solution.bound });
+        monitor.notify(Event::IntegerSolution {
+            objective: sign * best.objective,
+            values: &best.values,
+            found_by: "CBC",
+        });
+        monitor.notify(Event::Tree {
+            nodes: answer.nodes,
+            open: 0,
+            incumbent: own(best.objective),
+            bound: solution.bound,
+        });
         (solution.values, solution.duals, solution.reduced_costs) = (best.values, best.duals, best.reduced_costs);
     }
     solution

@@ -109,7 +109,13 @@ fn every_domain_agrees_with_enumeration() {
         let kind = [SosKind::One, SosKind::Two][case % 2];
         problem.ordered_sets.push(SpecialOrderedSet { name: String::new(), kind, members: vec![3, 0, 1, 2] });
         let (solution, best) = (solved(&problem), -by_enumeration(&problem, Region::of(&problem)));
-        let status = if best.is_finite() { Status::Optimal } else if best > 0.0 { Status::Unbounded } else { Status::Infeasible };
+        let status = if best.is_finite() {
+            Status::Optimal
+        } else if best > 0.0 {
+            Status::Unbounded
+        } else {
+            Status::Infeasible
+        };
         assert_eq!(solution.status, status, "{case}");
         assert!(!best.is_finite() || (solution.objective - best).abs() < 1e-3, "{case}: {solution:?} for {best}");
     }

@@ -19,3 +19,6 @@ pub use kernels::{Evaluator, Kernels, Pattern};
 pub use queries::{NO_QUERIES, Queries};
 pub use single::SingleFunction;
 pub use validation::{Validation, Violated, validate};
+
+#[cfg(test)]
+mod tests;

@@ -49,6 +49,11 @@ impl Kernel {
         self.code.get_or_init(|| MachineCode::new(&self.program)).as_ref()
     }
 
+    #[cfg(test)]
+    pub fn pin(&self, is_compiled: bool) {
+        assert!(if is_compiled { self.compile().is_some() } else { self.code.set(None).is_ok() });
+    }
+
     /// # Safety
     /// The tables must have `frame.count` rows, at least one, of the program's widths. Their indices must lie inside
     /// the arrays, and no other thread may write what they refer to or read what the kernel writes.

@@ -104,3 +104,22 @@ impl Kernels {
         self.stages.len() > 1
     }
 }
+
+#[cfg(test)]
+impl Kernels {
+    /// Kernels that all run as machine code, or never do.
+    pub fn pinned(problem: &Problem, is_compiled: bool) -> Self {
+        let kernels = plan::plan(problem);
+        for shape in &kernels.shapes {
+            for kernel in [shape.values(), shape.gradient(), &shape.hessian().kernel] {
+                kernel.pin(is_compiled);
+            }
+        }
+        kernels
+    }
+
+    pub fn product_count(&self) -> usize {
+        let blocks = self.stages.iter().flat_map(|stage| &stage.blocks);
+        blocks.map(|block| block.work_products.len() + block.jacobian_products.len()).sum()
+    }
+}

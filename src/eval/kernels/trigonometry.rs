@@ -135,7 +135,9 @@ mod tests {
         let corners = (-400..400).map(|eighths| f64::from(eighths) * FRAC_PI_2 / 2.0);
         for angle in scattered.chain(corners) {
             for (ours, expected) in sine_and_cosine(angle).into_iter().zip([angle.sin(), angle.cos()]) {
-                assert!((ours - expected).abs() <= 5e-16 * expected.abs() && ours.abs() <= 1.0, "at {angle}");
+                // The second part is the error in pi itself, which shows only right beside a zero.
+                let tolerance = 5e-16 * expected.abs() + 1e-32 * angle.abs();
+                assert!((ours - expected).abs() <= tolerance && ours.abs() <= 1.0, "at {angle}");
             }
         }
     }

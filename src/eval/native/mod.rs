@@ -112,3 +112,6 @@ impl Declaration {
         self.arguments[5] == Passing::Given
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,88 @@
+//! Distinct tuples in one flat list, found by hashing.
+
+use super::scalar::Scalar;
+use std::sync::OnceLock;
+
+const VACANT: u32 = u32::MAX;
+
+#[derive(Clone, Debug, Default)]
+pub struct Members {
+    arity: usize,
+    count: usize,
+    labels: Vec<Scalar>,
+    /// Positions, by open addressing; at most half full. Built on the first search, which many lists never see.
+    buckets: OnceLock<Vec<u32>>,
+}
+
+impl Members {
+    pub fn new(arity: usize) -> Self {
+        Self { arity, ..Self::default() }
+    }
+
+    pub fn arity(&self) -> usize {
+        self.arity
+    }
+
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    #[inline]
+    pub fn get(&self, position: usize) -> &[Scalar] {
+        &self.labels[position * self.arity..][..self.arity]
+    }
+
+    #[inline]
+    pub fn position(&self, member: &[Scalar]) -> Option<usize> {
+        let buckets = self.buckets.get_or_init(|| self.hash_all());
+        let position = buckets[self.bucket(buckets, member)];
+        (position != VACANT).then_some(position as usize)
+    }
+
+    /// For a member that is known to be new.
+    pub fn push(&mut self, member: &[Scalar]) {
+        self.buckets.take();
+        self.labels.extend_from_slice(member);
+        self.count += 1;
+    }
+
+    /// The member's position, and whether it is new.
+    pub fn insert(&mut self, member: &[Scalar]) -> (usize, bool) {
+        if let Some(position) = self.position(member) {
+            return (position, false);
+        }
+        let buckets = self.buckets.take().filter(|buckets| 2 * (self.count + 1) <= buckets.len());
+        self.push(member);
+        if let Some(mut buckets) = buckets {
+            let bucket = self.bucket(&buckets, member);
+            buckets[bucket] = self.count as u32 - 1;
+            self.buckets = buckets.into();
+        }
+        (self.count - 1, true)
+    }
+
+    fn hash_all(&self) -> Vec<u32> {
+        let mut buckets = vec![VACANT; (2 * self.count).next_power_of_two().max(16)];
+        for position in 0..self.count {
+            let bucket = self.bucket(&buckets, self.get(position));
+            buckets[bucket] = position as u32;
+        }
+        buckets
+    }
+
+    /// The bucket that holds `member`, or the vacant one that would.
+    #[inline]
+    fn bucket(&self, buckets: &[u32], member: &[Scalar]) -> usize {
+        // An integer's bits are at the top of a number and a string's at the bottom, so both halves are folded.
+        let mix = |hash: u64, label: &Scalar| {
+            let product = u128::from(hash ^ label.bits()) * 0x9E37_79B9_7F4A_7C15;
+            (product ^ product >> 64) as u64
+        };
+        let hash = member.iter().fold(0x243F_6A88_85A3_08D3, mix);
+        let mut bucket = (hash >> (64 - buckets.len().trailing_zeros())) as usize;
+        while buckets[bucket] != VACANT && !self.get(buckets[bucket] as usize).iter().eq(member) {
+            bucket = (bucket + 1) & (buckets.len() - 1);
+        }
+        bucket
+    }
+}

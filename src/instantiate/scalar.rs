@@ -1,0 +1,140 @@
+//! One value in eight bytes, and the strings that such values name.
+
+use super::Datum;
+use crate::data::Key;
+use crate::model::{Label, NodeId};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::sync::Arc;
+
+/// A number, an interned string or a node, the last two in bit patterns that no number uses. Equal labels have equal
+/// bits, so keys are hashed and compared as integers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Scalar(u64);
+
+pub type Tuple = SmallVec<[Scalar; 4]>;
+
+const TEXT: u64 = 0xFFFC << 48;
+const NODE: u64 = 0xFFFD << 48;
+
+/// Every integer up to this is a distinct number.
+pub const LARGEST_LABEL: f64 = (1_u64 << 53) as f64;
+
+impl Scalar {
+    pub const MISSING: Self = Self(u64::MAX);
+
+    #[inline]
+    pub fn number(value: f64) -> Self {
+        // Adding zero turns -0 into 0.
+        Self(if value.is_nan() { f64::NAN } else { value + 0.0 }.to_bits())
+    }
+
+    pub fn text(id: u32) -> Self {
+        Self(TEXT | u64::from(id))
+    }
+
+    pub fn node(node: NodeId) -> Self {
+        Self(NODE | u64::from(node.0))
+    }
+
+    #[inline]
+    pub fn as_number(self) -> Option<f64> {
+        (self.0 < TEXT).then(|| f64::from_bits(self.0))
+    }
+
+    #[inline]
+    pub fn as_integer(self) -> Option<i64> {
+        let value = f64::from_bits(self.0);
+        (value.abs() <= LARGEST_LABEL && value as i64 as f64 == value).then_some(value as i64)
+    }
+
+    pub fn as_text(self) -> Option<usize> {
+        (self.0 >> 32 == TEXT >> 32).then_some(self.0 as u32 as usize)
+    }
+
+    #[inline]
+    pub fn as_node(self) -> Option<NodeId> {
+        (self.0 >> 32 == NODE >> 32).then_some(NodeId(self.0 as u32))
+    }
+
+    pub fn is_label(self) -> bool {
+        self.as_text().is_some() || self.as_integer().is_some()
+    }
+
+    pub fn is_nan(self) -> bool {
+        self.as_number().is_some_and(f64::is_nan)
+    }
+
+    #[inline]
+    pub fn bits(self) -> u64 {
+        self.0
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Texts {
+    list: Vec<Arc<str>>,
+    ids: FxHashMap<Arc<str>, u32>,
+}
+
+impl Texts {
+    pub fn intern(&mut self, text: &str) -> Scalar {
+        Scalar::text(self.ids.get(text).copied().unwrap_or_else(|| {
+            let (text, id) = (Arc::<str>::from(text), self.list.len() as u32);
+            self.list.push(text.clone());
+            self.ids.insert(text, id);
+            id
+        }))
+    }
+
+    /// An integer that is too long for a number, such as a part code, is kept as text.
+    pub fn intern_key(&mut self, key: Key) -> Scalar {
+        match key {
+            Key::Integer(value) if value.unsigned_abs() <= LARGEST_LABEL as u64 => Scalar::number(value as f64),
+            Key::Integer(value) => self.intern(&value.to_string()),
+            Key::Text(text) => self.intern(text),
+        }
+    }
+
+    pub fn intern_labels(&mut self, labels: &[Label]) -> Tuple {
+        let key = |label| match label {
+            &Label::Integer(value) => Key::Integer(value),
+            Label::Text(text) => Key::Text(text),
+        };
+        labels.iter().map(|label| self.intern_key(key(label))).collect()
+    }
+
+    pub fn get(&self, value: Scalar) -> Option<&Arc<str>> {
+        value.as_text().map(|id| &self.list[id])
+    }
+
+    pub fn labels(&self, key: &[Scalar]) -> Vec<Label> {
+        let integer = |value: Scalar| Label::Integer(value.as_integer().unwrap_or_default());
+        key.iter().map(|&value| self.get(value).map_or_else(|| integer(value), |it| Label::Text(it.clone()))).collect()
+    }
+
+    pub fn datum(&self, value: Scalar) -> Datum {
+        self.get(value).map_or(Datum::Number(value.as_number().unwrap_or(f64::NAN)), |text| Datum::Text(text.clone()))
+    }
+
+    /// As a model would spell it.
+    pub fn show(&self, value: Scalar) -> String {
+        match self.datum(value) {
+            Datum::Text(text) => format!("{:?}", &text[..text.floor_char_boundary(100)]),
+            Datum::Number(number) => show_number(number),
+        }
+    }
+
+    pub fn show_all(&self, key: &[Scalar]) -> String {
+        key.iter().map(|&value| self.show(value)).collect::<Vec<_>>().join(", ")
+    }
+
+    /// As in `4` or `("A", 4)`.
+    pub fn show_member(&self, member: &[Scalar]) -> String {
+        if member.len() == 1 { self.show(member[0]) } else { format!("({})", self.show_all(member)) }
+    }
+}
+
+pub fn show_number(number: f64) -> String {
+    if number == 0.0 || (1e-5..1e16).contains(&number.abs()) { number.to_string() } else { format!("{number:e}") }
+}

@@ -1,0 +1,151 @@
+//! The grammar's actions. Every expression is made here, so none grows past the nesting limit.
+
+use super::ast::*;
+use super::errors::{self, ParseError};
+use super::{MAX_ERRORS, MAX_NESTING, Token, tokens};
+use crate::diagnostic::{Diagnostic, FileId, Span};
+use std::collections::VecDeque;
+
+pub struct Builder<'text> {
+    file: FileId,
+    text: &'text str,
+    /// The last expression that was cut off, so that those around it are not reported too.
+    too_deep: Option<Span>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl<'text> Builder<'text> {
+    pub fn new(file: FileId, text: &'text str) -> Self {
+        Self { file, text, too_deep: None, diagnostics: Vec::new() }
+    }
+
+    pub fn span(&self, start: usize, end: usize) -> Span {
+        Span::new(self.file, start, end)
+    }
+
+    pub fn missing_semicolon(&mut self, at: usize) {
+        let last = self.span(self.text.floor_char_boundary(at.saturating_sub(1)), at);
+        let error = Diagnostic::error("E0102", "missing `;` at the end of the statement");
+        self.diagnostics.push(error.at(last, "expected `;` after this").fix("add `;`", self.span(at, at), ";"));
+    }
+
+    pub fn broken(&mut self, error: ParseError, start: usize, end: usize) -> Statement {
+        let span = self.span(start, end);
+        if self.diagnostics.len() < MAX_ERRORS {
+            self.diagnostics.push(errors::describe(error, self.text, span));
+        }
+        // The second word is the name also where the keyword is misspelt.
+        let mut words = tokens(&self.text[start..end]).filter(|word| !matches!(word.0, Token::Extern | Token::Comment));
+        let name = match (words.next(), words.next()) {
+            (Some((keyword, _)), Some((name, range)))
+                if name.is_name() && (keyword.declares() || keyword.is_name()) =>
+            {
+                Some(self.span(start + range.start, start + range.end))
+            }
+            _ => None,
+        };
+        Statement { span, kind: StatementKind::Broken(name) }
+    }
+
+    pub fn clause(&self, mut list: Vec<Clause>, head: Span, value: Option<Expr>) -> Vec<Clause> {
+        list.push(Clause { head, value });
+        list
+    }
+
+    pub fn number(&mut self, span: Span) -> ExprKind {
+        let written = &self.text[span.range()];
+        match written.parse::<f64>().or_else(|_| written.replace('_', "").parse()) {
+            Ok(value) if value.is_finite() => ExprKind::Number(value),
+            _ => {
+                let error = Diagnostic::error("E0105", "this number is too large");
+                self.diagnostics.push(error.at(span, "the limit is about 1.8e308").help("for no limit, write `inf`"));
+                ExprKind::Error
+            }
+        }
+    }
+
+    /// A backslash before anything but a quote, a backslash or `n` stays, as Windows paths need.
+    pub fn text(&self, span: Span) -> Text {
+        let mut value = String::new();
+        let mut characters = unquoted(&self.text[span.range()]).chars().peekable();
+        while let Some(character) = characters.next() {
+            let escaped = characters.next_if(|next| character == '\\' && matches!(next, '"' | '\'' | '\\' | 'n'));
+            value.push(escaped.map_or(character, |escaped| if escaped == 'n' { '\n' } else { escaped }));
+        }
+        Text { span, value }
+    }
+
+    /// A list has the shape of an indexing until the parser sees what follows it.
+    pub fn list(&mut self, written: Indexing) -> ExprKind {
+        let items = written.selectors.into_iter().map(|selector| match selector {
+            Selector::Over { joint: Joint::First | Joint::Comma, pattern: None, set } => Some(set),
+            _ => None,
+        });
+        items.collect::<Option<_>>().map(ExprKind::List).unwrap_or_else(|| {
+            let error =
+                Diagnostic::error("E0101", "a list holds plain values").at(written.span, "not `for`, `in` or `if`");
+            self.diagnostics.push(error.help("index the declaration instead: `param p[i in A] = ...;`"));
+            ExprKind::Error
+        })
+    }
+
+    pub fn expr(&mut self, span: Span, kind: ExprKind) -> Expr {
+        let mut deepest = 0;
+        kind.for_each_child(|child| deepest = deepest.max(child.depth));
+        self.limited(Expr { span, depth: deepest + 1, kind })
+    }
+
+    fn limited(&mut self, expr: Expr) -> Expr {
+        if expr.depth as usize <= MAX_NESTING {
+            return expr;
+        }
+        if self.too_deep.replace(expr.span).is_none_or(|earlier| earlier.start < expr.span.start) {
+            let start = expr.span.start as usize;
+            let error = Diagnostic::error("E0106", format!("nesting is too deep: the limit is {MAX_NESTING} levels"))
+                .at(self.span(start, self.text.ceil_char_boundary(start + 1)), "in the expression that starts here");
+            self.diagnostics.push(error.help("name some of its parts with `let`"));
+        }
+        Expr { span: expr.span, depth: 1, kind: ExprKind::Error }
+    }
+
+    pub fn prefix(&mut self, start: usize, operator: Prefix, operand: Expr) -> Expr {
+        self.expr(self.span(start, start).to(operand.span), ExprKind::Prefix(operator, Box::new(operand)))
+    }
+
+    pub fn power(&mut self, base: Expr, exponent: Expr) -> Expr {
+        self.expr(base.span.to(exponent.span), ExprKind::Power(Box::new(base), Box::new(exponent)))
+    }
+
+    pub fn range(&mut self, low: Expr, high: Expr) -> Expr {
+        self.expr(low.span.to(high.span), ExprKind::Range(Box::new(low), Box::new(high)))
+    }
+
+    pub fn chain(&mut self, mut left: Expr, span: Span, operator: Infix, operand: Expr) -> Expr {
+        let (whole, depth) = (left.span.to(operand.span), left.depth.max(operand.depth + 1));
+        let link = Link { operator, span, operand };
+        match &mut left.kind {
+            ExprKind::Chain(_, links) if links[0].operator.level() == operator.level() => {
+                links.push(link);
+                self.limited(Expr { span: whole, depth, kind: left.kind })
+            }
+            _ => self.expr(whole, ExprKind::Chain(Box::new(left), vec![link])),
+        }
+    }
+
+    pub fn conditional(&mut self, start: usize, condition: Expr, then: Expr, mut otherwise: Expr) -> Expr {
+        let span = self.span(start, start).to(otherwise.span);
+        let ExprKind::If(branches, _) = &mut otherwise.kind else {
+            return self.expr(span, ExprKind::If(VecDeque::from([(condition, then)]), Box::new(otherwise)));
+        };
+        let depth = otherwise.depth.max(condition.depth.max(then.depth) + 1);
+        branches.push_front((condition, then));
+        self.limited(Expr { span, depth, kind: otherwise.kind })
+    }
+}
+
+pub fn unquoted(string: &str) -> &str {
+    let mut characters = string.chars();
+    characters.next();
+    characters.next_back();
+    characters.as_str()
+}

@@ -1,0 +1,127 @@
+//! Feeds the parser. Sets comments aside, and mends the slips whose meaning is plain, reporting each.
+
+use super::{MAX_ERRORS, RESERVED_WORDS, Token, tokens};
+use crate::diagnostic::{Diagnostic, FileId, Span};
+use std::ops::Range;
+
+type Lexeme = (usize, Token, usize);
+
+/// Each sign, its name, and what to write instead.
+const FOREIGN_SIGNS: [(&str, &str, &str, Token); 17] = [
+    ("−", "a typographic minus (U+2212)", "-", Token::Minus),
+    ("–", "an en dash, a typographic minus (U+2013)", "-", Token::Minus),
+    ("—", "an em dash, a typographic minus (U+2014)", "-", Token::Minus),
+    ("‐", "a typographic hyphen (U+2010)", "-", Token::Minus),
+    ("‑", "a typographic hyphen (U+2011)", "-", Token::Minus),
+    ("×", "a typographic multiplication sign", "*", Token::Star),
+    ("÷", "a typographic division sign", "/", Token::Slash),
+    ("≤", "a typographic sign", "<=", Token::LessOrEqual),
+    ("≥", "a typographic sign", ">=", Token::GreaterOrEqual),
+    ("≠", "a typographic sign", "!=", Token::NotEqual),
+    ("!", "not an operator", "not ", Token::Not),
+    ("&&", "not an operator", "and", Token::And),
+    ("||", "not an operator", "or", Token::Or),
+    ("<>", "not an operator", "!=", Token::NotEqual),
+    (":=", "not an operator", "=", Token::Assign),
+    ("=<", "not an operator", "<=", Token::LessOrEqual),
+    ("=>", "not an operator", ">=", Token::GreaterOrEqual),
+];
+
+pub struct Stream<'text> {
+    file: FileId,
+    text: &'text str,
+    tokens: Box<dyn Iterator<Item = (Token, Range<usize>)> + 'text>,
+    previous: Lexeme,
+    /// The keyword that waits behind a missing semicolon.
+    held: Option<Lexeme>,
+    pub comments: Vec<Span>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl<'text> Stream<'text> {
+    pub fn new(file: FileId, text: &'text str) -> Self {
+        let (tokens, previous) = (Box::new(tokens(text)), (0, Token::Semicolon, 0));
+        Self { file, text, tokens, previous, held: None, comments: Vec::new(), diagnostics: Vec::new() }
+    }
+
+    fn read(&mut self) -> Option<Lexeme> {
+        let (_, previous, previous_end) = self.previous;
+        let finished = matches!(previous, Token::Semicolon | Token::MissingSemicolon);
+        let missing = (previous_end, Token::MissingSemicolon, previous_end);
+        loop {
+            let Some((token, range)) = self.tokens.next() else {
+                return (!finished).then_some(missing);
+            };
+            let span = Span::new(self.file, range.start, range.end);
+            let token = match token {
+                Token::Comment | Token::ForeignComment => {
+                    self.comment(token, span);
+                    continue;
+                }
+                Token::Foreign => self.foreign_sign(span),
+                Token::TypographicText => self.typographic_text(span),
+                Token::Reserved => self.reserved_word(span),
+                Token::Fn if previous == Token::Extern => token,
+                _ if token.starts_statement() && !finished => {
+                    if previous.ends_operand() || self.text[previous_end..range.start].contains('\n') {
+                        self.held = Some((range.start, token, range.end));
+                        return Some(missing);
+                    }
+                    self.reserved_word(span)
+                }
+                _ if previous.declares() && RESERVED_WORDS.contains(&&self.text[range.clone()]) => {
+                    self.reserved_word(span)
+                }
+                _ => token,
+            };
+            return Some((range.start, token, range.end));
+        }
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) {
+        if self.diagnostics.len() < MAX_ERRORS {
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    fn comment(&mut self, token: Token, span: Span) {
+        if token == Token::ForeignComment {
+            self.report(Diagnostic::error("E0103", "a comment starts with `#`").at(span, "write `#` on each line"));
+        }
+        self.comments.push(span);
+    }
+
+    fn foreign_sign(&mut self, span: Span) -> Token {
+        let written = &self.text[span.range()];
+        let Some(&(_, name, plain, token)) = FOREIGN_SIGNS.iter().find(|sign| sign.0 == written) else {
+            return Token::Invalid;
+        };
+        let advice = format!("write `{}`", plain.trim());
+        let error = Diagnostic::error("E0103", format!("`{written}` is {name}"));
+        self.report(error.at(span, &advice).fix(advice, span, plain));
+        token
+    }
+
+    fn typographic_text(&mut self, span: Span) -> Token {
+        let plain = format!("\"{}\"", super::builder::unquoted(&self.text[span.range()]));
+        let error = Diagnostic::error("E0103", "this string has typographic quotes");
+        self.report(error.at(span, format!("write {plain}")).fix("use straight quotes", span, plain));
+        Token::Text
+    }
+
+    fn reserved_word(&mut self, span: Span) -> Token {
+        let word = &self.text[span.range()];
+        let error = Diagnostic::error("E0104", format!("`{word}` is a reserved word"));
+        self.report(error.at(span, "it cannot be a name").help(format!("choose another name, such as `{word}_`")));
+        Token::Name
+    }
+}
+
+impl Iterator for Stream<'_> {
+    type Item = Lexeme;
+
+    fn next(&mut self) -> Option<Lexeme> {
+        self.previous = self.held.take().or_else(|| self.read())?;
+        Some(self.previous)
+    }
+}

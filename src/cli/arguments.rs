@@ -1,7 +1,9 @@
 //! The command line. Its doc comments are the help text and the man page.
 
-use crate::api::load::{Native, Settings};
+use super::sweep::Shard;
+use crate::api::load::Settings;
 use crate::controls::Controls;
+use crate::instantiate::{Native, Override};
 use crate::model::Sense;
 use crate::report::Destination;
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
@@ -31,6 +33,8 @@ pub enum Command {
     Check(Check),
     /// Compile a model and print its size, or write it in another format
     Build(Build),
+    /// Solve one case for each row of a table, and compare them
+    Sweep(Sweep),
     /// List the controls that -O, `option` and $slpc_options set
     Options {
         /// Describe only this control
@@ -56,8 +60,8 @@ pub struct Model {
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     data: Option<PathBuf>,
     /// Give a parameter or one entry a value, as in n=100 or 'price["X"]=9'
-    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
-    parameters: Vec<(String, String)>,
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = parameter)]
+    parameters: Vec<Override>,
     /// Set a control, as in maxtime=10; `slpc options` lists them
     #[arg(short = 'O', value_name = "NAME=VALUE", value_parser = control)]
     controls: Vec<(String, String)>,
@@ -123,6 +127,27 @@ pub struct Build {
     pub timings: bool,
 }
 
+#[derive(Args)]
+pub struct Sweep {
+    #[command(flatten)]
+    pub model: Model,
+    /// A table with a row per case, and a column per parameter or entry to override
+    #[arg(long, value_name = "FILE")]
+    pub cases: PathBuf,
+    /// Also write the comparison as .csv, .json, .xlsx or .html; may be repeated
+    #[arg(long, value_name = "PATH", value_parser = Destination::for_table, value_hint = ValueHint::AnyPath)]
+    pub out: Vec<Destination>,
+    /// Solve only every Nth case, starting with case I, and keep the results for --merge
+    #[arg(long, value_name = "I/N", conflicts_with = "merge")]
+    pub shard: Option<Shard>,
+    /// Solve nothing, and compare the cases that the shards have finished
+    #[arg(long)]
+    pub merge: bool,
+    /// Keep finished cases in this folder [default: the table's name, ending in .sweep]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub state: Option<PathBuf>,
+}
+
 impl Model {
     pub fn settings(&self) -> Settings {
         let sense = [(self.maximize, Sense::Maximize), (self.minimize, Sense::Minimize)];
@@ -144,6 +169,10 @@ fn assignment(text: &str) -> Result<(String, String), String> {
         Some((name, value)) if !name.is_empty() => Ok((name.into(), value.into())),
         _ => Err("expected a name, `=` and a value".into()),
     }
+}
+
+fn parameter(text: &str) -> Result<Override, String> {
+    assignment(text).and_then(|(target, value)| Override::parse(&target, &value))
 }
 
 fn control(text: &str) -> Result<(String, String), String> {

@@ -4,8 +4,9 @@ use super::Exit;
 use super::arguments::{Check, MessageFormat};
 use super::session::{Failure, Session};
 use super::watch::counted;
-use crate::api::load::{Native, Settings, load};
+use crate::api::load::{Settings, load};
 use crate::diagnostic::render;
+use crate::instantiate::Native;
 
 pub fn run(Check { model, message_format }: &Check, session: &mut Session) -> Result<Exit, Failure> {
     let settings = Settings { native: Native::Skip, ..model.settings() };

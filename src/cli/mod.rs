@@ -10,6 +10,7 @@ mod log;
 mod reference;
 mod session;
 mod solve;
+mod sweep;
 mod watch;
 
 use arguments::{Arguments, Command};
@@ -49,6 +50,7 @@ fn dispatch(command: Command, began: Instant) -> Exit {
         Command::Solve(it) => Session::run(began, it.model.quiet, |session| solve::run(&it, session)),
         Command::Check(it) => Session::run(began, it.model.quiet, |session| check::run(&it, session)),
         Command::Build(it) => Session::run(began, it.model.quiet, |session| build::run(&it, session)),
+        Command::Sweep(it) => Session::run(began, it.model.quiet, |session| sweep::run(&it, session)),
         Command::Options { name } => Session::run(began, true, |session| reference::options(name.as_deref(), session)),
         Command::Explain { code } => Session::run(began, true, |session| reference::explain(code.as_deref(), session)),
         Command::Completions { shell } => Session::run(began, true, |session| reference::completions(shell, session)),

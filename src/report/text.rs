@@ -9,8 +9,10 @@ use unicode_width::UnicodeWidthStr;
 const VARIABLES_SHOWN: usize = 40;
 const CONSTRAINTS_SHOWN: usize = 20;
 const REPORT_ROWS_SHOWN: usize = 500;
-/// Tables show a number smaller than this share of their column's largest, or of 1, as 0.
-const NOISE: f64 = 1e-10;
+/// Beside larger numbers in its column, one below this share of them, or of 1, is rounding and is shown as 0.
+const NOISE: f64 = 1e-9;
+/// Smaller numbers have few digits that mean anything.
+const SMALL: f64 = 1e-4;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Style {
@@ -121,8 +123,11 @@ pub fn write_table(table: &Table, indent: &str, style: Style, writer: &mut dyn W
 fn padded_column(table: &Table, column: usize) -> Vec<String> {
     let cells = || table.rows.iter().map(|row| &row[column]);
     let size = |cell: &Cell| if let Cell::Number(value) = cell { value.abs() } else { 0.0 };
-    let noise = NOISE * cells().map(size).fold(0.0, f64::max).min(1.0).max(NOISE.sqrt());
-    let number = |value: f64| significant(if value.abs() < noise { 0.0 } else { value }, 7);
+    let noise = NOISE * cells().map(size).fold(0.0, f64::max).clamp(SMALL, 1.0);
+    let number = |value: f64| match value.abs() {
+        size if size < noise => "0".into(),
+        size => significant(value, if size < SMALL { 3 } else { 7 }),
+    };
     let mut texts: Vec<String> = cells().map(|cell| printable(&cell.to_text(number)).into_owned()).collect();
     let numeric = table.is_numeric(column);
     if numeric {

@@ -1,33 +1,25 @@
 //! From a file in any format to a problem with its controls.
 
 mod format;
+mod template;
 
 pub use format::Format;
+pub use template::Template;
 
 use crate::controls::Controls;
 use crate::diagnostic::{Diagnostic, Sources, Span};
 use crate::formats::nl;
+use crate::instantiate::{Datum, Native, Override, ReportRow, ReportTable, Reports};
 use crate::model::{Problem, Sense, Solution};
-use crate::report::{Seconds, Table};
+use crate::report::{Cell, Seconds, Table};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
-
-/// What to do with a model's native functions.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Native {
-    #[default]
-    Refuse,
-    Load,
-    /// Accept the declarations and load nothing. The problem cannot then be solved.
-    Skip,
-}
 
 /// What the caller says about a model, which outranks what the model says.
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub data: Option<PathBuf>,
-    /// A parameter or an entry, as in `price["X"]`, and its value.
-    pub parameters: Vec<(String, String)>,
+    pub parameters: Vec<Override>,
     pub controls: Vec<(String, String)>,
     pub sense: Option<Sense>,
     pub native: Native,
@@ -45,6 +37,7 @@ pub struct Loaded {
     pub seconds: Seconds,
     /// What the answer to an `.nl` file must repeat.
     pub protocol: nl::Protocol,
+    reports: Reports,
 }
 
 /// An `Err` holds the warnings too.
@@ -53,11 +46,12 @@ pub fn load(path: &Path, settings: &Settings, sources: &mut Sources) -> Result<L
     settings.check_fit(format, path).map_err(|error| vec![error])?;
     let began = Instant::now();
     let mut loaded = match format {
+        Format::Model => return Template::open(path, settings, sources)?.instantiate(&[], sources),
         Format::Nl => {
             let nl::Instance { problem, protocol, warnings } = nl::read(path, sources).map_err(|error| vec![error])?;
             Loaded { problem, protocol, warnings, ..Loaded::default() }
         }
-        Format::Model | Format::Mps => return Err(vec![Diagnostic::error("E0801", "this format has no reader yet")]),
+        Format::Mps => return Err(vec![Diagnostic::error("E0801", "this format has no reader yet")]),
     };
     loaded.seconds.read = began.elapsed().as_secs_f64();
     loaded.controls = settings.controls_over(&[], &mut loaded.warnings);
@@ -99,8 +93,10 @@ impl Settings {
 
 impl Loaded {
     /// The model's `report` tables at a solution. What goes wrong in one is added to `diagnostics`.
-    pub fn reports(&self, _solution: &Solution, _diagnostics: &mut Vec<Diagnostic>) -> Vec<Table> {
-        Vec::new()
+    pub fn reports(&self, solution: &Solution, diagnostics: &mut Vec<Diagnostic>) -> Vec<Table> {
+        let (tables, errors) = self.reports.evaluate(&self.problem, solution);
+        diagnostics.extend(errors);
+        tables.into_iter().map(plain_table).collect()
     }
 
     fn finish(mut self, path: &Path, settings: &Settings) -> Result<Self, Vec<Diagnostic>> {
@@ -116,4 +112,14 @@ impl Loaded {
         };
         Ok(self)
     }
+}
+
+fn plain_table(ReportTable { name, index, columns, rows, .. }: ReportTable) -> Table {
+    let cell = |datum: &Datum| match datum {
+        Datum::Number(value) => Cell::from(*value),
+        Datum::Text(text) => Cell::from(&**text),
+    };
+    let row =
+        |ReportRow { key, values }: &ReportRow| key.iter().map(Cell::from).chain(values.iter().map(cell)).collect();
+    Table { name, keys: index.len(), columns: [index, columns].concat(), rows: rows.iter().map(row).collect() }
 }

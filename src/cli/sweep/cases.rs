@@ -1,0 +1,124 @@
+//! The table of cases, and how shards divide it.
+
+use crate::api::load::Template;
+use crate::data::{self, Request, same_title};
+use crate::diagnostic::{Diagnostic, Sources};
+use crate::instantiate::Override;
+use crate::report::Cell;
+use rustc_hash::FxHashMap;
+use std::path::Path;
+use std::str::FromStr;
+
+const BASE: &str = "(base)";
+/// A column with one of these titles names the cases, unless the model has such a parameter.
+const NAME_TITLES: [&str; 4] = ["case", "name", "scenario", ""];
+
+#[derive(Default)]
+pub struct Case {
+    pub name: String,
+    /// One for each column that overrides something.
+    pub cells: Vec<Cell>,
+    pub overrides: Vec<Override>,
+    /// Why the row cannot be read. It fails alone.
+    pub errors: Vec<Diagnostic>,
+    /// The row as written, by which its result is recognised later. Empty for the base case.
+    pub key: String,
+}
+
+/// The titles of the overriding columns, and the cases with the base first.
+pub fn read(
+    path: &Path,
+    template: &Template,
+    sources: &mut Sources,
+) -> Result<(Vec<String>, Vec<Case>), Vec<Diagnostic>> {
+    let table = data::Table::read(path, &Request::default(), sources).map_err(|error| vec![error])?;
+    let title = |column: usize| table.title(column).text();
+    let check = |column: usize| template.holds_labels(title(column), table.title(column).span());
+    let is_naming =
+        |&column: &usize| NAME_TITLES.iter().any(|it| same_title(it, title(column))) && check(column).is_err();
+    let naming = (0..table.column_count()).find(is_naming);
+    let columns: Vec<_> = (0..table.column_count()).filter(|&column| Some(column) != naming).collect();
+    let mut errors: Vec<_> = columns.iter().filter_map(|&column| check(column).err()).collect();
+    errors.extend(repeats(columns.iter().map(|&column| table.title(column)), "column"));
+    errors.extend(
+        naming.into_iter().flat_map(|at| repeats((0..table.row_count()).map(|row| table.cell(row, at)), "case")),
+    );
+    if table.row_count() == 0 {
+        errors.push(
+            Diagnostic::error("E0809", format!("{} has no cases", table.name()))
+                .at(table.header_span(), "titles alone"),
+        );
+    }
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+
+    let hold_labels: Vec<_> = columns.iter().map(|&column| check(column) == Ok(true)).collect();
+    let base = Case { name: BASE.into(), cells: vec![Cell::Empty; columns.len()], ..Case::default() };
+    let cases = (0..table.row_count()).map(|row| {
+        let given = naming.map(|column| table.cell(row, column).text()).filter(|name| !name.is_empty());
+        let name = given.map_or_else(|| (row + 1).to_string(), str::to_owned);
+        let mut case = Case { key: format!("{name:?}"), name, ..Case::default() };
+        for (&column, &holds_labels) in columns.iter().zip(&hold_labels) {
+            case.add(title(column), table.cell(row, column), holds_labels);
+        }
+        case
+    });
+    Ok((columns.iter().map(|&column| title(column).to_owned()).collect(), [base].into_iter().chain(cases).collect()))
+}
+
+fn repeats<'a>(cells: impl Iterator<Item = data::Cell<'a>>, kind: &str) -> Vec<Diagnostic> {
+    let mut seen = FxHashMap::default();
+    let repeat = |cell: data::Cell<'a>| {
+        let earlier = seen.insert(cell.text(), cell.span())?;
+        let message = format!("the {kind} `{}` is given twice", cell.text());
+        Some(Diagnostic::error("E0809", message).at(cell.span(), "again here").at(earlier, "first here"))
+    };
+    cells.filter(|cell| !cell.is_empty()).filter_map(repeat).collect()
+}
+
+impl Case {
+    /// An empty cell leaves the base value.
+    fn add(&mut self, target: &str, cell: data::Cell, holds_labels: bool) {
+        if cell.is_empty() {
+            return self.cells.push(Cell::Empty);
+        }
+        let number = if holds_labels { Ok(None) } else { cell.number() };
+        let number = number.unwrap_or_else(|error| {
+            self.errors.push(error);
+            None
+        });
+        let value = number.map_or_else(|| cell.text().to_owned(), |number| number.to_string());
+        self.key += &format!(" {target}={value:?}");
+        self.cells.push(number.map_or_else(|| cell.text().into(), Cell::from));
+        match Override::parse(target, &value) {
+            Ok(parsed) => self.overrides.push(parsed),
+            Err(message) => self.errors.push(Diagnostic::error("E0809", message).at(cell.span(), "this cell")),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    /// From 1.
+    pub number: usize,
+    pub count: usize,
+}
+
+impl Shard {
+    /// Every shard needs the base case, at position 0. The others are dealt out in turn.
+    pub fn holds(self, position: usize) -> bool {
+        position == 0 || (position - 1) % self.count + 1 == self.number
+    }
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let parse =
+            |(number, count): (&str, &str)| Some(Self { number: number.parse().ok()?, count: count.parse().ok()? });
+        let shard = text.split_once('/').and_then(parse).filter(|shard| (1..=shard.count).contains(&shard.number));
+        shard.ok_or("expected I/N with I from 1 to N, as in 2/8")
+    }
+}

@@ -17,6 +17,14 @@ controls! {
         205 eqtol_a: f64 = 1e-5, AtLeast(0.0), Both;
         /// The same tolerance, as a share of the first value.
         206 eqtol_r: f64 = 1e-5, AtLeast(0.0), Both;
+        /// The row of type N that is the objective; by default the one in OBJNAME, or else the first.
+        207 objname: String = String::new(), Any, Both;
+        /// The set of RHS records to use; the first by default.
+        208 rhsname: String = String::new(), Any, Both;
+        /// The set of RANGES records to use; the first by default.
+        209 rangename: String = String::new(), Any, Both;
+        /// The set of bounds to use; the first by default.
+        210 boundname: String = String::new(), Any, Both;
     }
 }
 

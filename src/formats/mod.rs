@@ -1,4 +1,56 @@
 //! Matrix and solution files.
 
 mod builder;
+pub mod mps;
 pub mod nl;
+mod outline;
+mod slpm;
+mod spelling;
+
+use crate::data;
+use crate::diagnostic::Diagnostic;
+use crate::model::Problem;
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// Free format, extended if the problem needs it.
+    Mps,
+    FixedMps,
+    /// Text, with `.row` and `.col` files beside it.
+    Nl,
+    Model,
+}
+
+/// Writes `problem`, gzipped if `path` ends in `.gz`, and gives warnings about what other programs may not read.
+pub fn write(problem: &Problem, path: &Path, format: Format) -> Result<Vec<Diagnostic>, Diagnostic> {
+    let (text, warnings) = match format {
+        Format::Mps => mps::Matrix::from_problem(problem)?.to_text(mps::Layout::Free)?,
+        Format::FixedMps => mps::Matrix::from_problem(problem)?.to_text(mps::Layout::Fixed)?,
+        Format::Model => (slpm::text(problem)?, Vec::new()),
+        Format::Nl => return nl::write(problem, path).map(|()| Vec::new()),
+    };
+    save(path, |out| out.write_all(text.as_bytes())).map(|()| warnings)
+}
+
+fn is_packed(path: &Path) -> bool {
+    path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz"))
+}
+
+fn save(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Diagnostic> {
+    data::write_atomically(path, |out| {
+        if !is_packed(path) {
+            return fill(out);
+        }
+        let mut packer = BufWriter::new(GzEncoder::new(out, Compression::default()));
+        fill(&mut packer)?;
+        packer.into_inner().map_err(io::IntoInnerError::into_error)?.finish().map(drop)
+    })
+}
+
+fn unwritable(reason: impl AsRef<str>, format: &str) -> Diagnostic {
+    Diagnostic::error("E0520", format!("the model cannot be written as {format}: {}", reason.as_ref()))
+}

@@ -1,10 +1,11 @@
 //! A function that the solver can call but not look into.
 
 use crate::controls::Controls;
+use std::any::Any;
 use std::fmt::Debug;
 
 /// An `Err` says that the point is outside the function's domain, or why the call failed.
-pub trait UserFunction: Debug + Send + Sync {
+pub trait UserFunction: Any + Debug + Send + Sync {
     fn name(&self) -> &str;
 
     fn output_count(&self) -> usize;

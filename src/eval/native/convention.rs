@@ -88,6 +88,10 @@ impl NameList {
     pub fn new(names: &[String]) -> Self {
         Self { bytes: names.iter().flat_map(|name| name.bytes().chain([0])).chain([0]).collect(), count: names.len() }
     }
+
+    pub fn names(&self) -> impl Iterator<Item = String> {
+        self.bytes.split(|&byte| byte == 0).take(self.count).map(|name| String::from_utf8_lossy(name).into_owned())
+    }
 }
 
 pub struct Request<'a> {

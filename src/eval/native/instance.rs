@@ -6,7 +6,10 @@ use super::{ConstantDerivatives, Declaration, Differences};
 use crate::controls::Controls;
 use crate::eval::differences::{CENTRAL_STEP, SECOND_STEP, Sample, Stencil, step};
 use crate::model::UserFunction;
+use std::any::Any;
 use std::ffi::c_void;
+use std::iter::repeat;
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// A relative move this small changes a smooth function by its slope alone, to the last digit.
@@ -65,6 +68,29 @@ pub unsafe fn wrap(declaration: Declaration, address: Address, data: *mut c_void
         &[],
         varying,
     ))
+}
+
+/// What an instance was made from, for writing it to a file.
+#[derive(Clone, Debug)]
+pub struct Origin {
+    pub declaration: Declaration,
+    /// One for each input; empty where it has no name.
+    pub input_names: Vec<String>,
+    /// Empty unless results are picked by name.
+    pub result_names: Vec<String>,
+    pub gives_array: bool,
+}
+
+/// `None` for a function that is not in a library.
+pub fn origin(function: &dyn UserFunction) -> Option<Origin> {
+    let instance: &Instance = (function as &dyn Any).downcast_ref()?;
+    let Function { declaration, is_multivalued, .. } = &*instance.function;
+    (!declaration.library.is_empty()).then(|| Origin {
+        declaration: declaration.clone(),
+        input_names: instance.input_names.names().chain(repeat(String::new())).take(instance.varying.len()).collect(),
+        result_names: instance.state().result_names.clone(),
+        gives_array: is_multivalued.load(Ordering::Relaxed),
+    })
 }
 
 impl Instance {

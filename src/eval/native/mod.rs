@@ -6,7 +6,7 @@ mod instance;
 mod library;
 mod linker;
 
-pub use instance::wrap;
+pub use instance::{Origin, origin, wrap};
 pub use linker::{FunctionId, Linker, Wanted};
 
 use crate::diagnostic::Span;

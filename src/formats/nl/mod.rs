@@ -3,11 +3,14 @@
 mod expression;
 mod header;
 mod input;
+mod layout;
 mod names;
+mod prefix;
 mod segments;
 mod sol;
 #[cfg(test)]
 mod tests;
+mod write;
 
 use crate::data;
 use crate::diagnostic::{Diagnostic, Sources, Span};
@@ -29,6 +32,15 @@ pub fn read(path: &Path, sources: &mut Sources) -> Result<Instance, Diagnostic> 
     let (mut instance, objectives) = segments::parse(&bytes).map_err(|fault| locate(fault, &bytes, path, sources))?;
     names::attach(&mut instance, objectives, path);
     Ok(instance)
+}
+
+/// Writes a text file, and its names beside it.
+pub(super) fn write(problem: &Problem, path: &Path) -> Result<(), Diagnostic> {
+    let writer = write::Writer::new(problem)?;
+    super::save(path, |mut out| writer.write(&mut out))?;
+    writer.names().into_iter().try_for_each(|(extension, names)| {
+        super::save(&names::beside(path, extension), |out| names.iter().try_for_each(|name| writeln!(out, "{name}")))
+    })
 }
 
 /// The file joins `sources` only here, since a large one would cost memory for nothing.

@@ -18,8 +18,7 @@ impl Keys for Positions {
 
 /// `STUB.row` for `STUB.nl` or `STUB.nl.gz`.
 pub fn beside(path: &Path, extension: &str) -> PathBuf {
-    let is_packed = path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz"));
-    if is_packed { path.with_extension("") } else { path.to_owned() }.with_extension(extension)
+    if crate::formats::is_packed(path) { path.with_extension("") } else { path.to_owned() }.with_extension(extension)
 }
 
 pub fn attach(instance: &mut Instance, objectives: usize, path: &Path) {

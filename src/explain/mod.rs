@@ -1,1 +1,41 @@
-//! Why a solve gave no answer.
+//! Why a solve failed: the rows that conflict, the variables that run away, or what did not settle.
+
+mod certificate;
+mod infeasible;
+mod isolate;
+mod listing;
+mod mend;
+mod requirement;
+mod scaling;
+mod stalled;
+mod subsystem;
+#[cfg(test)]
+mod tests;
+mod unbounded;
+
+use crate::controls::Controls;
+use crate::diagnostic::Diagnostic;
+use crate::model::{Problem, Solution, Status};
+use crate::monitor::Monitor;
+
+/// The most that an explanation may take, whatever time is left.
+const SECONDS: f64 = 10.0;
+
+/// Nothing for a solve that ended well. Once `monitor` has stopped, only what needs no further solve.
+pub fn explain(problem: &Problem, solution: &Solution, controls: &Controls, monitor: &Monitor) -> Vec<Diagnostic> {
+    let monitor = monitor.silent().within(SECONDS);
+    let mut reasons = match solution.status {
+        Status::Optimal | Status::LocallyOptimal => return Vec::new(),
+        Status::Feasible if solution.unsettled.is_empty() => return Vec::new(),
+        Status::Unbounded => return vec![unbounded::explain(problem, solution, &monitor)],
+        Status::Infeasible | Status::LocallyInfeasible => infeasible::explain(problem, solution, controls, &monitor),
+        Status::Feasible | Status::Converged | Status::Limit | Status::Error => Vec::new(),
+    };
+    if reasons.is_empty() && solution.status != Status::Error {
+        reasons.extend(stalled::explain(problem, solution, controls));
+    }
+    if solution.status != Status::Infeasible {
+        reasons.extend(scaling::explain(problem, &solution.values, &monitor));
+    }
+    reasons
+}

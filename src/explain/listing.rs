@@ -1,0 +1,54 @@
+//! Lists of rows and variables in a message, kept short enough to read.
+
+use crate::diagnostic::{Diagnostic, Span};
+
+const PLACES: usize = 24;
+const ITEMS_PER_PLACE: usize = 6;
+
+pub struct Item {
+    pub span: Option<Span>,
+    pub text: String,
+}
+
+/// Marks each declaration with its items. Items that have no source follow the message, one to a line.
+pub fn list(mut diagnostic: Diagnostic, items: impl IntoIterator<Item = Item>) -> Diagnostic {
+    let mut places: Vec<(Option<Span>, Vec<String>)> = Vec::new();
+    let mut left_out = 0;
+    for Item { span, text } in items {
+        match places.iter().position(|place| span.is_some() && place.0 == span) {
+            Some(at) => places[at].1.push(text),
+            None if places.len() < PLACES => places.push((span, vec![text])),
+            None => left_out += 1,
+        }
+    }
+    for (span, texts) in places {
+        let text = shortened(texts, "\n");
+        match span {
+            Some(span) => diagnostic = diagnostic.at(span, text),
+            None => diagnostic.message += &format!("\n  {text}"),
+        }
+    }
+    if left_out > 0 {
+        diagnostic.message += &format!("\n  ({left_out} more are not shown)");
+    }
+    diagnostic
+}
+
+pub fn shortened(mut texts: Vec<String>, separator: &str) -> String {
+    if texts.len() > ITEMS_PER_PLACE + 1 {
+        let more = texts.split_off(ITEMS_PER_PLACE).len();
+        texts.push(format!("and {more} more"));
+    }
+    texts.join(separator)
+}
+
+/// A number to seven significant digits.
+pub fn figure(value: f64) -> String {
+    let rounded = format!("{value:.6e}").parse().unwrap_or(value) + 0.0;
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+}
+
+/// As in "1 row" and "2 rows".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -35,7 +35,7 @@ pub fn solve(
         log(if stop.load(Relaxed) { "interrupted" } else { "the time limit was reached" });
     }
     console.doing(|| "looking for the cause".into());
-    let reasons = Vec::new();
+    let reasons = crate::explain::explain(problem, &solution, controls, &monitor);
     let diagnostics = solution.diagnostics.iter().cloned().chain(reasons).collect();
     (solution, diagnostics)
 }

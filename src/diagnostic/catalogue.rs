@@ -4,8 +4,12 @@
 //! extension, `wrong` or `right`, and the command if it is not `check`. A fence such as `csv file feeds.csv` holds a
 //! file for the examples after it.
 
-const PAGES: &[&str] =
-    &[include_str!("codes/data.md"), include_str!("codes/eval.md"), include_str!("codes/command.md")];
+const PAGES: &[&str] = &[
+    include_str!("codes/data.md"),
+    include_str!("codes/eval.md"),
+    include_str!("codes/explain.md"),
+    include_str!("codes/command.md"),
+];
 
 pub struct Entry {
     pub code: &'static str,

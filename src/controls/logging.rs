@@ -5,9 +5,9 @@ use super::value::Range::*;
 
 controls! {
     "Logging": Logging in logging {
-        /// -1 no log, 0 brief, 1 each iteration. Classic adds: 2 scaling and moving variables, 3 newly converged, 4 all.
+        /// -1 nothing, 0 messages, 1 iterations (thinned out under auto), 2 every iteration; see the log of classic.
         101 log: i32 = 1, Between(-1.0, 4.0), Both;
-        /// With log=0, print every so many iterations; 0 prints none.
+        /// Print every so many iterations; 0 leaves it to log.
         102 slplog: usize = 0, AtLeast(0.0), Both;
         /// Print the state of an integer search every so many nodes; 0 prints it as time passes.
         103 miplog: usize = 0, AtLeast(0.0), Both;

@@ -12,6 +12,8 @@ pub struct Hints {
     /// Variable and initial step bound.
     pub step_bounds: Vec<(u32, f64)>,
     pub tolerances: Vec<(u32, Tolerances)>,
+    /// Variable, row and the slope that the classic method's first LP takes in place of the true one.
+    pub distribution_factors: Vec<(u32, u32, f64)>,
 }
 
 /// An equality from which a variable is recomputed after each step.

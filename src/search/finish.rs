@@ -2,7 +2,7 @@
 
 use crate::controls::Controls;
 use crate::diagnostic::Diagnostic;
-use crate::eval::{self, NO_QUERIES};
+use crate::eval::{self, Queries};
 use crate::model::{Problem, Solution, Status};
 
 /// Fills in the figures from the interpreter, and takes back any promise that the point does not keep.
@@ -10,7 +10,13 @@ pub fn validated(problem: &Problem, controls: &Controls, mut solution: Solution)
     if solution.values.len() != problem.variables.len() {
         return Solution { objective: f64::NAN, violation: f64::INFINITY, ..solution };
     }
-    let validation = eval::validate(problem, &solution.values, &NO_QUERIES);
+    let queries = Queries {
+        activities: solution.activities.clone(),
+        duals: solution.duals.clone(),
+        reduced_costs: solution.reduced_costs.clone(),
+        iteration: solution.iterations,
+    };
+    let validation = eval::validate(problem, &solution.values, &queries);
     let is_valid = validation.violation <= controls.feastol;
     solution.status = match solution.status {
         Status::Limit | Status::LocallyInfeasible if is_valid => Status::Feasible,

@@ -1,5 +1,6 @@
 //! From a problem to a validated solution: presolve, then whichever search the problem needs.
 
+mod classic;
 mod discrete;
 mod finish;
 mod linear;
@@ -17,7 +18,13 @@ use translate::Translator;
 pub fn solve(problem: &Problem, controls: &Controls, monitor: &Monitor, from: Option<&Checkpoint>) -> Solution {
     problem.functions.iter().for_each(|function| function.configure(controls));
     monitor.notify(Event::Start);
-    let solution = solve_reduced(problem, controls, monitor, from);
+    let solution = if classic::is_chosen(problem, controls) {
+        classic::solve(problem, controls, monitor, from)
+    } else {
+        let mut solution = solve_reduced(problem, controls, monitor, from);
+        solution.diagnostics.extend(classic::ignored_hints(problem));
+        solution
+    };
     monitor.notify(Event::End);
     solution
 }

@@ -3,6 +3,7 @@
 mod auto;
 mod barrier;
 mod cascade;
+pub mod classic;
 mod context;
 mod domain;
 mod driver;

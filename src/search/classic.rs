@@ -1,0 +1,41 @@
+//! When the classic method runs, and how. It has a presolve of its own, so it gets the problem as written.
+
+use super::{dispatch, finish};
+use crate::controls::{Controls, Method};
+use crate::diagnostic::Diagnostic;
+use crate::model::{Checkpoint, Node, Problem, Solution};
+use crate::monitor::Monitor;
+use crate::slp::classic;
+
+/// Formulae that read the last iteration's figures have a meaning only in the classic loop.
+pub fn is_chosen(problem: &Problem, controls: &Controls) -> bool {
+    let (nodes, is_query) = (problem.formulas.nodes(), |node: &Node| matches!(node, Node::Query(_)));
+    let used = || nodes.iter().zip(problem.formulas.reachable(problem.all_terms())).filter(|(_, is_used)| *is_used);
+    controls.method == Method::Classic || (nodes.iter().any(is_query) && used().any(|(node, _)| is_query(node)))
+}
+
+pub fn solve(problem: &Problem, controls: &Controls, monitor: &Monitor, from: Option<&Checkpoint>) -> Solution {
+    if controls.method != Method::Classic {
+        monitor.message("formulae read the figures of the last iteration, so method=classic is used");
+    }
+    let controls = &Controls { method: Method::Classic, ..controls.clone() };
+    let solution = if problem.is_discrete() || problem.is_linear() {
+        dispatch(problem, controls, monitor, from)
+    } else {
+        classic::solve(problem, controls, monitor, from)
+    };
+    finish::validated(problem, controls, solution)
+}
+
+/// For `method=auto`, which has no use for delays and tolerances.
+pub fn ignored_hints(problem: &Problem) -> Option<Diagnostic> {
+    let hints = &problem.hints;
+    let (what, span) = match (hints.delays.first(), hints.tolerances.first()) {
+        (Some(delay), None) => ("delayed constraints", problem.row_names.span(delay.row as usize)),
+        (None, Some(&(variable, _))) => ("convergence tolerances", problem.variable_names.span(variable as usize)),
+        (Some(delay), Some(_)) => ("delayed constraints and tolerances", problem.row_names.span(delay.row as usize)),
+        (None, None) => return None,
+    };
+    let warning = Diagnostic::warning("W0720", format!("{what} have no effect under method=auto"));
+    Some(warning.at(span, "the first of them").help("remove them, or solve with `-O method=classic`"))
+}

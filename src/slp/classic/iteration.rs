@@ -1,0 +1,344 @@
+//! The state of one classic solve, and its part in each stage of the loop.
+
+use super::coefficients::Totals;
+use super::construction::Construction;
+use super::damping::Damping;
+use super::delays::Delays;
+use super::derivatives::Calculator;
+use super::has;
+use super::log::Log;
+use super::lp_solve::Answer;
+use super::node::Node;
+use super::objective_tests::Practical;
+use super::penalties::{Penalties, Usage};
+use super::placeholders::{Entries, Placeholders, finite};
+use super::presolve::Bounds;
+use super::step_bounds::{Move, StepBounds};
+use super::variable_tests::Verdicts;
+use crate::controls::bits::algorithm;
+use crate::eval::Queries;
+use crate::lp::{Algorithm, Simplex};
+use crate::model::{Checkpoint, Progress};
+use crate::monitor::Monitor;
+use crate::slp::driver::Ingredients;
+use std::ops::ControlFlow::{self, Break, Continue};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Convergence {
+    /// Every variable converged, and no step bound holds back one that passed only a test of terms.
+    Variables,
+    /// Every variable converged, but a step bound holds one back.
+    Practical,
+    /// The objective is still, and so is every variable of a binding row.
+    BindingRows,
+    /// The objective is still.
+    Objective,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Converged(Convergence),
+    IterationLimit,
+    Stopped,
+    /// The linear rows and the bounds have no solution.
+    ProvedInfeasible,
+    InfeasibleLp,
+    UnboundedLp,
+    UnfinishedLp,
+    Diverged,
+    PenaltyLimit,
+    OutOfRange,
+    /// A node is worse than the incumbent.
+    CutOff,
+}
+
+/// An iteration's result, to return to.
+pub struct Snapshot {
+    actual: Vec<f64>,
+    totals: Vec<Totals>,
+    answer: Answer,
+    usage: Usage,
+    verdicts: Verdicts,
+    moves: Vec<Move>,
+}
+
+pub struct Run<'a> {
+    pub construction: &'a Construction<'a>,
+    pub monitor: &'a Monitor<'a>,
+    pub bounds: Bounds,
+    pub node: Option<Node>,
+    pub iteration: usize,
+    /// The last iteration that may go without update rows.
+    pub update_delay: usize,
+    pub without_placeholders: bool,
+    pub infeasible_lps: usize,
+    /// Whether the last LP was unbounded, and was solved for its penalties alone.
+    pub lacks_objective: bool,
+
+    pub calculator: Calculator<'a>,
+    pub simplex: Simplex,
+    pub algorithm: Algorithm,
+    pub lp_seconds: f64,
+    pub log: Log,
+    pub penalties: Penalties,
+    pub steps: StepBounds,
+    /// Per delta.
+    pub damping: Vec<Damping>,
+    pub delays: Delays<'a>,
+    pub placeholders: Placeholders,
+
+    pub assumed: Vec<f64>,
+    pub entries: Entries,
+    /// How far the LP let each delta move.
+    pub reach: Vec<f64>,
+    pub answer: Answer,
+    pub usage: Usage,
+    pub queries: Queries,
+    pub actual: Vec<f64>,
+    /// The coefficients and the functions at the actual point.
+    pub actual_values: Vec<f64>,
+    pub totals: Vec<Totals>,
+    pub moves: Vec<Move>,
+    pub verdicts: Verdicts,
+
+    /// Of every iteration, in the sense of minimising.
+    pub objectives: Vec<f64>,
+    pub practical: Option<Practical>,
+    /// The best point that seemed valid, after its objective in the sense of minimising.
+    pub incumbent: Option<(f64, Vec<f64>)>,
+}
+
+/// Values past this size are taken as infinite by the LP.
+const DIVERGED: f64 = 1e20;
+/// How often a step out of a formula's domain is halved.
+const RETREATS: usize = 30;
+
+impl<'a> Run<'a> {
+    pub fn new(
+        construction: &'a Construction<'a>,
+        monitor: &'a Monitor<'a>,
+        start: Option<&Checkpoint>,
+        bounds: Bounds,
+        node: Option<Node>,
+    ) -> Self {
+        let Construction { problem, controls, .. } = *construction;
+        let mut simplex = Simplex::default();
+        simplex.set_tolerances((0.1 * controls.feastol).clamp(1e-10, 1e-7), 1e-7);
+        let threads = if node.is_none() && problem.is_thread_safe() { controls.thread_count() } else { 1 };
+        let mut run = Self {
+            construction,
+            monitor,
+            node,
+            iteration: 0,
+            update_delay: if node.is_some() && start.is_some() { 0 } else { controls.steps.delayupdaterows },
+            without_placeholders: false,
+            infeasible_lps: 0,
+            lacks_objective: false,
+            calculator: Calculator::new(construction, threads),
+            simplex,
+            algorithm: Algorithm::Dual,
+            lp_seconds: 0.0,
+            log: Log::default(),
+            penalties: Penalties::new(construction),
+            steps: StepBounds::new(construction),
+            damping: vec![Damping::new(controls); construction.augmentation.deltas.len()],
+            delays: Delays::new(problem, controls),
+            placeholders: Placeholders::new(construction),
+            assumed: construction.starting_point(start, &bounds),
+            bounds,
+            entries: Entries::default(),
+            reach: Vec::new(),
+            answer: Answer::default(),
+            usage: Usage::default(),
+            queries: Queries::default(),
+            actual: Vec::new(),
+            actual_values: Vec::new(),
+            totals: Vec::new(),
+            moves: Vec::new(),
+            verdicts: Verdicts::default(),
+            objectives: Vec::new(),
+            practical: None,
+            incumbent: None,
+        };
+        if let Some(checkpoint) = start {
+            run.resume(checkpoint);
+        }
+        run.actual.clone_from(&run.assumed);
+        run.evaluate_actual();
+        run
+    }
+
+    /// Returns whether every formula has a value.
+    pub fn evaluate_actual(&mut self) -> bool {
+        let values = self.calculator.values(&self.actual);
+        let is_defined = values.iter().all(|value| value.is_finite());
+        self.actual_values = finite(values, self.construction.controls.linearisation.infinity);
+        self.totals = self.construction.matrix.totals(&self.actual, &self.actual_values);
+        is_defined
+    }
+
+    /// The objective at the actual point, in the sense of minimising.
+    pub fn minimised(&self) -> f64 {
+        let problem = self.construction.problem;
+        problem.sense.sign() * self.totals[problem.rows.len()].activity()
+    }
+
+    /// At the actual point, scaled as validation scales it.
+    pub fn violation(&self) -> f64 {
+        let problem = self.construction.problem;
+        let scaled = |row: usize| self.totals[row].excess(problem, row) / self.totals[row].largest.max(1.0);
+        (0..problem.rows.len()).map(scaled).fold(0.0, f64::max)
+    }
+
+    pub fn has_active_penalties(&self) -> bool {
+        self.usage.is_active(self.construction.controls, self.minimised())
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        let Self { actual, totals, answer, usage, verdicts, moves, .. } = self;
+        let (actual, totals, answer) = (actual.clone(), totals.clone(), answer.clone());
+        Snapshot { actual, totals, answer, usage: usage.clone(), verdicts: verdicts.clone(), moves: moves.clone() }
+    }
+
+    pub fn restore(&mut self, snapshot: Snapshot) {
+        Snapshot {
+            actual: self.actual,
+            totals: self.totals,
+            answer: self.answer,
+            usage: self.usage,
+            verdicts: self.verdicts,
+            moves: self.moves,
+        } = snapshot;
+    }
+
+    /// Halves the step until every formula has a value, and returns whether that succeeded.
+    fn retreat_into_domain(&mut self) -> bool {
+        let full_step = self.actual.clone();
+        for _ in 0..RETREATS {
+            self.actual.iter_mut().zip(&self.assumed).for_each(|(actual, assumed)| *actual = actual.midpoint(*assumed));
+            if self.evaluate_actual() {
+                return true;
+            }
+        }
+        self.actual = full_step;
+        self.evaluate_actual()
+    }
+
+    fn answer_queries(&mut self) {
+        let problem = self.construction.problem;
+        let own_sense = |values: &[f64]| values.iter().map(|value| problem.sense.sign() * value).collect();
+        self.queries = Queries {
+            activities: self.totals[..problem.rows.len()].iter().map(Totals::activity).collect(),
+            duals: own_sense(&self.answer.duals),
+            reduced_costs: own_sense(&self.answer.reduced_costs),
+            iteration: self.iteration,
+        };
+        self.calculator.evaluator.set_queries(&self.queries);
+    }
+
+    /// Whether a solve that has converged must go on all the same, with more rows or without placeholders.
+    fn has_more_to_do(&mut self) -> bool {
+        let resets = has(self.construction.controls.steps.algorithm, algorithm::RESET_DELTA_Z);
+        self.delays.enforce_pending(self.iteration)
+            || (resets && !std::mem::replace(&mut self.without_placeholders, true))
+    }
+}
+
+impl Ingredients for Run<'_> {
+    type Ending = Ending;
+
+    fn solve_linearisation(&mut self) -> ControlFlow<Ending> {
+        self.iteration += 1;
+        self.log_iteration_start();
+        let elements = self.linearise();
+        self.log_linearisation(&elements);
+        self.solve_with_remedies(&elements)?;
+        self.usage = self.penalties.usage(self.construction, &self.answer);
+        self.log_lp();
+        Continue(())
+    }
+
+    fn take_step(&mut self) -> ControlFlow<Ending> {
+        let Construction { problem, controls, .. } = *self.construction;
+        self.recover_values();
+        self.cascade();
+        let is_defined = self.evaluate_actual();
+        if !is_defined && controls.linearisation.stopoutofrange {
+            return Break(Ending::OutOfRange);
+        }
+        let is_defined = is_defined || self.retreat_into_domain();
+        self.moves = self.measure_moves();
+        self.answer_queries();
+        self.delays.test_conditions(problem, controls, &self.actual, &self.queries);
+        let objective = self.minimised();
+        self.objectives.push(objective);
+        if is_defined
+            && self.violation() <= controls.feastol
+            && self.incumbent.as_ref().is_none_or(|best| objective < best.0)
+        {
+            self.incumbent = Some((objective, self.actual.clone()));
+        }
+        self.log_time("cascading");
+        if self.actual.iter().any(|value| value.abs() >= DIVERGED) { Break(Ending::Diverged) } else { Continue(()) }
+    }
+
+    fn test_convergence(&mut self) -> ControlFlow<Ending> {
+        let Construction { controls, augmentation, .. } = self.construction;
+        let verdicts = self.test_variables();
+        let earlier = std::mem::replace(&mut self.verdicts, verdicts);
+        self.log_verdicts(&earlier);
+        let in_error = self.has_active_penalties();
+        let may_end = self.infeasible_lps == 0
+            && !self.lacks_objective
+            && (!in_error || has(controls.steps.algorithm, algorithm::ACCEPT_ERRORS))
+            && !self.uses_distribution_factors()
+            && !augmentation.deltas.iter().any(|&variable| self.update_is_delayed(variable));
+        match self.test_solution(may_end) {
+            Some(_) if self.has_more_to_do() => Continue(()),
+            Some(convergence) => Break(Ending::Converged(convergence)),
+            None if in_error && !self.lacks_objective && self.penalties.is_exhausted(controls) => {
+                Break(Ending::PenaltyLimit)
+            }
+            None => self.test_node().map_or(Continue(()), Break),
+        }
+    }
+
+    fn adapt(&mut self) {
+        let Construction { controls, augmentation, .. } = self.construction;
+        let in_error = self.has_active_penalties();
+        self.penalties.raise(controls, &self.usage, &self.totals, in_error);
+        if !in_error && has(controls.steps.algorithm, algorithm::SWITCH_TO_PRIMAL) {
+            self.algorithm = Algorithm::Primal;
+        }
+        self.assumed.clone_from(&self.actual);
+        for (delta, (&variable, &step)) in augmentation.deltas.iter().zip(&self.moves).enumerate() {
+            self.steps.bounds[delta].record(step, self.iteration, controls);
+            let share = self.damping[delta].record(step, self.iteration, controls);
+            self.assumed[variable] = self.bounds.clamp(variable, self.actual[variable] - (1.0 - share) * step.change);
+        }
+    }
+
+    fn progress(&self) -> Progress {
+        let kind = match () {
+            () if self.infeasible_lps > 0 => "infeasible",
+            () if self.has_active_penalties() => "penalty",
+            () if self.moves.iter().any(|step| step.is_held_back) => "bounded",
+            () => "vertex",
+        };
+        Progress {
+            objective: self.construction.problem.sense.sign() * self.minimised(),
+            violation: self.violation(),
+            step: self.moves.iter().map(|step| step.change.abs()).fold(0.0, f64::max),
+            kind,
+            ..Progress::default()
+        }
+    }
+
+    fn point(&self) -> Vec<f64> {
+        self.actual.clone()
+    }
+
+    fn checkpoint(&self) -> Checkpoint {
+        self.save()
+    }
+}

@@ -7,6 +7,9 @@ use crate::eval::slopes::chain;
 use std::ops::Range;
 use std::slice;
 
+/// How many earlier terms a new one is compared with.
+const LOOK_BACK: usize = 4;
+
 #[derive(Default)]
 pub struct Stage {
     /// Made before the blocks run.
@@ -18,6 +21,8 @@ pub struct Stage {
 pub struct Block {
     /// Empty for a block of inner values.
     pub functions: Range<usize>,
+    /// Whether any of those has a linear part.
+    pub has_coefficients: bool,
     /// The part of the work array that holds its partial derivatives.
     pub cells: Range<usize>,
     /// Every inner value of the block, with its linear part in the variables. A function has that in the Jacobian.
@@ -64,6 +69,29 @@ pub struct Shared(pub Arrays);
 unsafe impl Sync for Shared {}
 
 impl Batch {
+    /// Adds a term, whose last parameter is its weight. Its positions start as the columns in its slots.
+    /// A term that repeats a recent one of its sum, as in the trapezoidal rule, only adds to that one's weight.
+    pub fn push(&mut self, sum: u32, slots: &[u32], parameters: &[f64], variable_count: u32) {
+        let weight = parameters.len() - 1;
+        for term in (self.count.saturating_sub(LOOK_BACK)..self.count).rev() {
+            if self.inputs[term * (1 + slots.len())] != sum {
+                break;
+            }
+            let earlier = &mut self.parameters[term * parameters.len()..][..parameters.len()];
+            if self.positions[term * slots.len()..].iter().zip(slots).all(|(a, b)| a == b)
+                && earlier[..weight] == parameters[..weight]
+            {
+                earlier[weight] += parameters[weight];
+                return;
+            }
+        }
+        self.count += 1;
+        self.inputs.push(sum);
+        self.inputs.extend(slots.iter().map(|&column| column.checked_sub(variable_count).unwrap_or(column)));
+        self.parameters.extend_from_slice(parameters);
+        self.positions.extend_from_slice(slots);
+    }
+
     pub fn frame(&self, positions: &[u32], arrays: Arrays) -> Frame {
         let (inputs, parameters) = (self.inputs.as_ptr(), self.parameters.as_ptr());
         Frame { count: self.count, inputs, parameters, positions: positions.as_ptr(), arrays }
@@ -71,6 +99,12 @@ impl Batch {
 }
 
 impl LinearParts {
+    pub fn push(&mut self, sum: u32, entries: impl Iterator<Item = (u32, f64)>) {
+        let before = self.entries.len();
+        self.entries.extend(entries);
+        self.sums.push((sum, (self.entries.len() - before) as u32));
+    }
+
     /// Each sum with its value.
     fn values(&self, source: impl Fn(usize) -> f64) -> impl Iterator<Item = (usize, f64)> {
         let mut entries = self.entries.iter();
@@ -106,9 +140,13 @@ impl Block {
             if differentiate {
                 let cells = &kernels.initial_work[self.cells.clone()];
                 slice::from_raw_parts_mut(work.add(self.cells.start), cells.len()).copy_from_slice(cells);
-                jacobian().copy_from_slice(&kernels.coefficients[entries.clone()]);
             }
-            self.set_linear_values(kernels, x, values());
+            match (self.has_coefficients, differentiate) {
+                (true, true) => self.start_rows(kernels, outer, |entry, value| *outer.derivatives.add(entry) = value),
+                (true, false) => self.start_rows(kernels, outer, |_, _| {}),
+                (false, true) => [values(), jacobian()].into_iter().for_each(|numbers| numbers.fill(0.0)),
+                (false, false) => values().fill(0.0),
+            }
             self.linear.values(|variable| x[variable]).for_each(|(sum, value)| *work.add(sum) = value);
             self.links.values(|inner| *work.add(inner)).for_each(|(sum, value)| *arrays.sums.add(sum) += value);
             for batch in &self.batches {
@@ -120,16 +158,32 @@ impl Block {
                 add_products(&self.work_products, work, work);
                 add_products(&self.jacobian_products, work, outer.derivatives);
             }
-            all_finite(values()) && (!differentiate || all_finite(jacobian()))
+            // A coefficient that is not finite shows in its row's value.
+            let has_slopes = differentiate && !(self.batches.is_empty() && self.jacobian_products.is_empty());
+            all_finite(values()) && (!has_slopes || all_finite(jacobian()))
         }
     }
 
-    fn set_linear_values(&self, kernels: &Kernels, x: &[f64], values: &mut [f64]) {
+    /// Sets each function to its linear part, and shows `visit` every coefficient on the way.
+    ///
+    /// # Safety
+    /// As for `run`.
+    unsafe fn start_rows(&self, kernels: &Kernels, arrays: Arrays, visit: impl Fn(usize, f64)) {
+        let (columns, coefficients) = (kernels.jacobian.columns.as_ptr(), kernels.coefficients.as_ptr());
         let starts = &kernels.jacobian.starts[self.functions.start..=self.functions.end];
-        for (value, row) in values.iter_mut().zip(starts.windows(2)) {
-            let row = row[0] as usize..row[1] as usize;
-            let entries = kernels.jacobian.columns[row.clone()].iter().zip(&kernels.coefficients[row]);
-            *value = entries.fold(0.0, |total, (&column, weight)| total + weight * x[column as usize]);
+        let mut entry = starts[0] as usize;
+        for (function, &end) in self.functions.clone().zip(&starts[1..]) {
+            let mut total = 0.0;
+            // SAFETY: the entries are the pattern's, its columns are variables, and the function is this block's.
+            unsafe {
+                while entry < end as usize {
+                    let coefficient = *coefficients.add(entry);
+                    total += coefficient * *arrays.point.add(*columns.add(entry) as usize);
+                    visit(entry, coefficient);
+                    entry += 1;
+                }
+                *arrays.sums.add(function) = total;
+            }
         }
     }
 }
@@ -144,6 +198,6 @@ pub unsafe fn add_products(products: &[Product], work: *const f64, targets: *mut
 }
 
 pub fn all_finite(values: &[f64]) -> bool {
-    // Without an early exit, this compiles to vector instructions.
-    values.iter().fold(true, |finite, value| finite & (value.abs() < f64::INFINITY))
+    // Zero times a number is a zero, unless the number is not finite. This form compiles to vector instructions.
+    f64::from_bits(values.iter().fold(0, |bits, value| bits | (value * 0.0).to_bits())) == 0.0
 }

@@ -1,7 +1,7 @@
 //! Lays out a problem's sums as stages of blocks, and gives every derivative its place.
 
 use super::Kernels;
-use super::block::{Batch, Block, LinearParts, Product, Stage};
+use super::block::{Batch, Block, Product, Stage};
 use super::chain::{Chain, Entry, ONE, new_cell};
 use super::cuts::{Cuts, Source};
 use super::external::Call;
@@ -147,6 +147,10 @@ impl<'a> Planner<'a> {
 
     fn add_function(&mut self, function: usize) {
         let body = self.problem.body(function);
+        if body.terms.len() >= BLOCK_COST {
+            self.close_block();
+        }
+        self.block.has_coefficients |= !body.linear.is_empty();
         (self.sum.index, self.sum.constant) = (function as u32, body.constant);
         body.terms.iter().for_each(|&(term, weight)| self.add_summand(term, weight));
         self.give_cells(self.cuts.variable_count);
@@ -207,12 +211,8 @@ impl<'a> Planner<'a> {
         if std::mem::replace(latest_sum, self.sum.index) != self.sum.index {
             self.sum.batches.push((*index, batch.positions.len()));
         }
-        let (slots, variable_count) = (&self.shapes.slots, self.cuts.variable_count);
-        batch.count += 1;
-        batch.inputs.push(self.sum.index);
-        batch.inputs.extend(slots.iter().map(|&column| column.checked_sub(variable_count).unwrap_or(column)));
-        batch.parameters.extend_from_slice(&self.shapes.parameters);
-        batch.positions.extend_from_slice(slots);
+        let slots = &self.shapes.slots;
+        batch.push(self.sum.index, slots, &self.shapes.parameters, self.cuts.variable_count);
         self.block.cost += 2 + slots.len();
         (0..slots.len()).for_each(|slot| self.name(self.shapes.slots[slot]));
     }
@@ -285,13 +285,5 @@ impl<'a> Planner<'a> {
         blocks.sort_by_key(|block| std::cmp::Reverse(block.cost / BLOCK_COST));
         blocks.shrink_to_fit();
         self.kernels.stages.push(Stage { calls, blocks });
-    }
-}
-
-impl LinearParts {
-    fn push(&mut self, sum: u32, entries: impl Iterator<Item = (u32, f64)>) {
-        let before = self.entries.len();
-        self.entries.extend(entries);
-        self.sums.push((sum, (self.entries.len() - before) as u32));
     }
 }

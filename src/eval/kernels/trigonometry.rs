@@ -1,7 +1,9 @@
-//! Sine and cosine together and without branches, written once for plain numbers and for machine code.
+//! Sine and cosine together, written once for plain numbers and for machine code.
 
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
 
+/// Up to this, reducing the angle changes nothing.
+pub const SMALL_ANGLE: f64 = 0.78;
 /// Past this, reducing the angle needs more digits of pi than are kept here.
 pub const LARGEST_ANGLE: f64 = 1e5;
 
@@ -64,6 +66,18 @@ pub trait Arithmetic {
         join(lower, higher, eighth)
     }
 
+    /// The sine and cosine of an angle up to an eighth of a turn.
+    #[inline]
+    fn near_zero(&mut self, angle: Self::Number) -> [Self::Number; 2] {
+        let square = self.multiply(angle, angle);
+        let fourth = self.multiply(square, square);
+        let powers = [square, fourth, self.multiply(fourth, fourth)];
+        let (odd, even) = (self.series(3, powers), self.series(2, powers));
+        let cube = self.multiply(square, angle);
+        let (odd, even) = (self.multiply(odd, cube), self.multiply(even, square));
+        [self.add(angle, odd), self.shift(even, 1.0)]
+    }
+
     /// For angles up to `LARGEST_ANGLE`.
     #[inline]
     fn sine_and_cosine(&mut self, angle: Self::Number) -> [Self::Number; 2] {
@@ -73,13 +87,7 @@ pub trait Arithmetic {
             let whole = self.scale(quarters, part);
             self.subtract(rest, whole)
         });
-        let square = self.multiply(rest, rest);
-        let fourth = self.multiply(square, square);
-        let powers = [square, fourth, self.multiply(fourth, fourth)];
-        let (odd, even) = (self.series(3, powers), self.series(2, powers));
-        let cube = self.multiply(square, rest);
-        let (odd, even) = (self.multiply(odd, cube), self.multiply(even, square));
-        let (sine, cosine) = (self.add(rest, odd), self.shift(even, 1.0));
+        let [sine, cosine] = self.near_zero(rest);
 
         // Turn by the whole quarters, from -2 to 2, whose sine and cosine are exactly 0, 1 or -1.
         let turns = self.round(quarters, 4.0);

@@ -1,7 +1,7 @@
 //! Operations on vectors of two numbers. What has no instruction is a call back into `Op::apply`.
 
 use crate::eval::kernels::program::{Id, Op};
-use crate::eval::kernels::trigonometry::{Arithmetic, LARGEST_ANGLE};
+use crate::eval::kernels::trigonometry::{Arithmetic, LARGEST_ANGLE, SMALL_ANGLE};
 use crate::model::{Binary, Unary};
 use cranelift_codegen::ir::condcodes::FloatCC;
 use cranelift_codegen::ir::{AbiParam, BlockArg, InstBuilder, MemFlagsData, SigRef, Signature, Type, Value, types};
@@ -66,13 +66,19 @@ impl<'a, 'b> Emitter<'a, 'b> {
         if let Some(&known) = self.angles.get(&angle) {
             return known;
         }
-        let usual = self.sine_and_cosine(angle).map(BlockArg::from);
-        let (size, limit) = (self.abs(angle), self.constant(LARGEST_ANGLE));
-        let is_large = self.builder.ins().fcmp(FloatCC::GreaterThan, size, limit);
-        let any_is_large = self.builder.ins().vany_true(is_large);
-        let (large, done) = (self.builder.create_block(), self.builder.create_block());
+        let [small, other, large, done] = [(); 4].map(|()| self.builder.create_block());
         let results = [(); 2].map(|()| self.builder.append_block_param(done, LANES));
-        self.builder.ins().brif(any_is_large, large, &[], done, &usual);
+        let is_not_small = self.any_exceeds(angle, SMALL_ANGLE);
+        self.builder.ins().brif(is_not_small, other, &[], small, &[]);
+
+        self.builder.switch_to_block(small);
+        let direct = self.near_zero(angle).map(BlockArg::from);
+        self.builder.ins().jump(done, &direct);
+
+        self.builder.switch_to_block(other);
+        let reduced = self.sine_and_cosine(angle).map(BlockArg::from);
+        let is_large = self.any_exceeds(angle, LARGEST_ANGLE);
+        self.builder.ins().brif(is_large, large, &[], done, &reduced);
 
         self.builder.set_cold_block(large);
         self.builder.switch_to_block(large);
@@ -82,6 +88,12 @@ impl<'a, 'b> Emitter<'a, 'b> {
         self.builder.switch_to_block(done);
         self.angles.insert(angle, results);
         results
+    }
+
+    fn any_exceeds(&mut self, a: Value, limit: f64) -> Value {
+        let (size, limit) = (self.abs(a), self.constant(limit));
+        let exceeds = self.builder.ins().fcmp(FloatCC::GreaterThan, size, limit);
+        self.builder.ins().vany_true(exceeds)
     }
 
     fn call(&mut self, op: &Op, a: Value, b: Value) -> Value {

@@ -76,10 +76,10 @@ fn a_failed_call_is_stepped_around_or_named() {
     let model = "extern fn fragile(x) from \"units\"; var x >= -20, <= 20, init -15; minimize cost: fragile(x);";
     assert_solved(&solve(&folder, "m.slpm", model, &[]).json(), "locally_optimal", 0.0);
 
-    let model = "extern fn broken(x) -> (y) from \"units\"; var x >= 4, <= 4;\nconstraint unit: broken(x).y <= 1;";
+    let model = "extern fn broken(x) -> (y) from \"units\"; var x >= 4, <= 4;\nconstraint plant: broken(x).y <= 1;";
     let run = solve(&folder, "m.slpm", model, &[]);
     assert_eq!((run.code, &run.json()["status"]), (3, &"error".into()));
-    assert!(run.stderr.contains("`broken(4)` failed (it returned the status 2) in `unit`"), "{run:?}");
+    assert!(run.stderr.contains("`broken(4)` failed (it returned the status 2) in `plant`"), "{run:?}");
 }
 
 #[test]

@@ -22,10 +22,11 @@ pub fn list(mut diagnostic: Diagnostic, items: impl IntoIterator<Item = Item>) -
         }
     }
     for (span, texts) in places {
-        let text = shortened(texts, "\n");
-        match span {
-            Some(span) => diagnostic = diagnostic.at(span, text),
-            None => diagnostic.message += &format!("\n  {text}"),
+        for text in shortened(texts) {
+            match span {
+                Some(span) => diagnostic = diagnostic.at(span, text),
+                None => diagnostic.message += &format!("\n  {text}"),
+            }
         }
     }
     if left_out > 0 {
@@ -34,12 +35,12 @@ pub fn list(mut diagnostic: Diagnostic, items: impl IntoIterator<Item = Item>) -
     diagnostic
 }
 
-pub fn shortened(mut texts: Vec<String>, separator: &str) -> String {
+pub fn shortened(mut texts: Vec<String>) -> Vec<String> {
     if texts.len() > ITEMS_PER_PLACE + 1 {
         let more = texts.split_off(ITEMS_PER_PLACE).len();
         texts.push(format!("and {more} more"));
     }
-    texts.join(separator)
+    texts
 }
 
 /// A number to seven significant digits.

@@ -51,5 +51,5 @@ pub fn describe(problem: &Problem, relaxation: &[(Requirement, f64)]) -> String 
         let name = requirement.subject.name(problem);
         format!("relax {what}`{name}` by {}, from {relation} {old} to {relation} {new}", figure(amount))
     };
-    shortened(relaxation.iter().map(change).collect(), "; ")
+    shortened(relaxation.iter().map(change).collect()).join("; ")
 }

@@ -83,7 +83,7 @@ impl Settings {
             let diagnostic = match outcome.map(|note| note.or_else(|| controls.note_if_idle(name))) {
                 Ok(None) => continue,
                 Ok(Some(note)) => Diagnostic::warning("W0808", note),
-                Err(message) => Diagnostic::error("E0803", message),
+                Err(message) => Diagnostic::error("E0216", message),
             };
             diagnostics.push(diagnostic.at(span, "set here"));
         }

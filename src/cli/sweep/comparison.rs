@@ -13,7 +13,9 @@ use std::io::{self, Write};
 
 /// A comparison is read by people, and a sheet has a limited number of columns.
 const MOST_FIGURES: usize = 2000;
-const FIGURES_ON_SCREEN: usize = 4;
+/// The terminal shows as many figures as fit in about this many characters.
+const SCREEN_WIDTH: usize = 130;
+const NUMBER_WIDTH: usize = 10;
 
 /// Every cell of the model's reports, single figures first; for a model without reports, its variables.
 pub fn figures(loaded: &Loaded, solution: &Solution, diagnostics: &mut Vec<Diagnostic>) -> Vec<(String, Cell)> {
@@ -96,7 +98,13 @@ impl<'a> Comparison<'a> {
     }
 
     pub fn write_text(&self, style: Style, writer: &mut dyn Write) -> io::Result<()> {
-        let (shown, hidden) = self.figures.split_at(self.figures.len().min(FIGURES_ON_SCREEN));
+        let width = |title: &str| title.len().max(NUMBER_WIDTH) + 2;
+        let mut used: usize = self.table_with(&[]).columns.iter().map(|title| width(title)).sum();
+        let fitting = self.figures.iter().take_while(|title| {
+            used += width(title);
+            used <= SCREEN_WIDTH
+        });
+        let (shown, hidden) = self.figures.split_at(fitting.count());
         write_table(&self.table_with(shown), "", style, writer)?;
         if !hidden.is_empty() {
             writeln!(writer, "{}", style.faint(&format!("--out and --json give {} more columns", hidden.len())))?;

@@ -50,6 +50,7 @@ fn draw(excerpt: &Excerpt, tint: Option<Color>) -> String {
     let skipped = excerpt.first_line;
     let source = Source::from("\n".repeat(skipped) + &excerpt.text);
     let labels = excerpt.marks.iter().map(|(range, position, message)| {
+        let message = if message.is_empty() { "here" } else { message };
         let label = Label::new(range.start + skipped..range.end + skipped).with_message(printable(message));
         match tint {
             Some(tint) => label.with_color(if *position == 0 { tint } else { Color::Blue }),

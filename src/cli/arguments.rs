@@ -122,6 +122,18 @@ pub enum MessageFormat {
 pub struct Build {
     #[command(flatten)]
     pub model: Model,
+    /// Write the model as .mps, .mat, .nl or .slpm, each also as .gz
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Write MPS in fixed columns
+    #[arg(long, requires = "output")]
+    pub fixed: bool,
+    /// Write the linear program that method=classic solves at the starting point
+    #[arg(long, requires = "output")]
+    pub linearization: bool,
+    /// Linearise at the point in a JSON result or a save file
+    #[arg(long, value_name = "FILE", requires = "linearization")]
+    pub at: Option<PathBuf>,
     /// Also time one evaluation of the objective, the rows and their derivatives
     #[arg(long)]
     pub timings: bool,

@@ -7,8 +7,10 @@ use super::watch::nonlinear_rows;
 use crate::api::load::{self, Loaded};
 use crate::api::save::read_start;
 use crate::eval::{Evaluator, Kernels};
+use crate::formats::{self, Format};
 use crate::model::{Problem, Variable};
 use crate::report::{FORMAT, Seconds, Size, protect_inputs, significant};
+use crate::slp::classic::linearisation;
 use serde_json::json;
 use std::io::{self, Write};
 use std::path::Path;
@@ -19,8 +21,15 @@ const FEWEST_TIMINGS: usize = 9;
 const MOST_TIMINGS: usize = 1001;
 
 pub fn run(arguments: &Build, session: &mut Session) -> Result<Exit, Failure> {
-    let Build { model, timings } = arguments;
+    let Build { model, output, timings, .. } = arguments;
+    let target = output.as_deref().map(|path| output_format(path, arguments.fixed).map(|it| (path, it))).transpose()?;
     let loaded = session.load(&model.file, &model.settings())?;
+    if let Some((path, format)) = target {
+        write_model(arguments, loaded, path, format, session)?;
+        if !model.json && !timings {
+            return Ok(Exit::Success);
+        }
+    }
     session.console.doing(|| "compiling".into());
     let (problem, began) = (&loaded.problem, Instant::now());
     let kernels = Box::leak(Box::new(Kernels::compile(problem)));
@@ -34,6 +43,33 @@ pub fn run(arguments: &Build, session: &mut Session) -> Result<Exit, Failure> {
         false => write_statistics(problem, size, seconds, writer),
     })?;
     Ok(Exit::Success)
+}
+
+fn output_format(path: &Path, fixed: bool) -> Result<Format, Failure> {
+    match (load::Format::by_extension(path), fixed) {
+        (Some(load::Format::Mps), true) => Ok(Format::FixedMps),
+        (Some(load::Format::Mps), false) => Ok(Format::Mps),
+        (Some(load::Format::Nl), false) => Ok(Format::Nl),
+        (Some(load::Format::Model), false) => Ok(Format::Model),
+        (Some(_), true) => Err(Failure::Usage("--fixed is for .mps and .mat files".into())),
+        (None, _) => Err(Failure::Usage(format!("`{}` must end in .mps, .mat, .nl or .slpm", path.display()))),
+    }
+}
+
+fn write_model(
+    arguments: &Build,
+    Loaded { problem, controls, .. }: &Loaded,
+    path: &Path,
+    format: Format,
+    session: &Session,
+) -> Result<(), Failure> {
+    protect_inputs(path, &session.sources)?;
+    session.console.doing(|| format!("writing {}", path.display()));
+    let point = arguments.at.as_deref().map(|file| read_start(file, problem)).transpose()?;
+    let linear = arguments.linearization.then(|| linearisation(problem, controls, point.as_ref().map(|it| &it.0)));
+    session.show(&formats::write(linear.as_ref().unwrap_or(problem), path, format)?);
+    session.console.log(&format!("wrote {}", path.display()));
+    Ok(())
 }
 
 /// The median seconds for the values and first derivatives of every function, each time at a new point.

@@ -8,7 +8,7 @@ pub use template::Template;
 
 use crate::controls::Controls;
 use crate::diagnostic::{Diagnostic, Sources, Span};
-use crate::formats::nl;
+use crate::formats::{mps, nl};
 use crate::instantiate::{Datum, Native, Override, ReportRow, ReportTable, Reports};
 use crate::model::{Problem, Sense, Solution};
 use crate::report::{Cell, Seconds, Table};
@@ -43,18 +43,23 @@ pub struct Loaded {
 /// An `Err` holds the warnings too.
 pub fn load(path: &Path, settings: &Settings, sources: &mut Sources) -> Result<Loaded, Vec<Diagnostic>> {
     let format = Format::of(path).map_err(|error| vec![error])?;
+    if format == Format::Model {
+        return Template::open(path, settings, sources)?.instantiate(&[], sources);
+    }
     settings.check_fit(format, path).map_err(|error| vec![error])?;
-    let began = Instant::now();
-    let mut loaded = match format {
-        Format::Model => return Template::open(path, settings, sources)?.instantiate(&[], sources),
-        Format::Nl => {
-            let nl::Instance { problem, protocol, warnings } = nl::read(path, sources).map_err(|error| vec![error])?;
-            Loaded { problem, protocol, warnings, ..Loaded::default() }
-        }
-        Format::Mps => return Err(vec![Diagnostic::error("E0801", "this format has no reader yet")]),
-    };
-    loaded.seconds.read = began.elapsed().as_secs_f64();
+    let (began, mut loaded) = (Instant::now(), Loaded::default());
     loaded.controls = settings.controls_over(&[], &mut loaded.warnings);
+    let warnings;
+    if format == Format::Mps {
+        (loaded.problem, warnings) = mps::read(path, &settings.revise, settings.native, &loaded.controls, sources)?;
+    } else {
+        let instance = nl::read(path, sources).map_err(|error| vec![error])?;
+        (loaded.problem, loaded.protocol, warnings) = (instance.problem, instance.protocol, instance.warnings);
+        // The reader keeps no text, but the file must still count as an input.
+        sources.add(path, "");
+    }
+    loaded.warnings.extend(warnings);
+    loaded.seconds.read = began.elapsed().as_secs_f64();
     loaded.finish(path, settings)
 }
 

@@ -20,9 +20,19 @@ pub struct Template {
 
 impl Template {
     pub fn open(path: &Path, settings: &Settings, sources: &mut Sources) -> Result<Self, Vec<Diagnostic>> {
+        Self::from_text(path, &read_text(path).map_err(|error| vec![error])?, settings, sources)
+    }
+
+    /// `path` names the text in messages, and says where its tables and the files that it uses are.
+    pub fn from_text(
+        path: &Path,
+        text: &str,
+        settings: &Settings,
+        sources: &mut Sources,
+    ) -> Result<Self, Vec<Diagnostic>> {
         settings.check_fit(Format::Model, path).map_err(|error| vec![error])?;
         let began = Instant::now();
-        let root = sources.add(path, read_text(path).map_err(|error| vec![error])?);
+        let root = sources.add(path, text);
         let checked = check(root, sources, &mut |path| read_text(path));
         if checked.has_errors() {
             return Err(checked.diagnostics);

@@ -23,6 +23,16 @@ function formatted(value) {
   return size < 1e-4 || size >= 1e15 ? value.toExponential(2) : plain.format(value);
 }
 
+function isText(cells) {
+  return cells.some((cell) => typeof cell === "string") && !cells.some((cell) => typeof cell === "number");
+}
+
+// Beside the others in its column, a number below this is rounding. It shows as 0, and exactly in its tooltip.
+function noise(cells) {
+  const largest = cells.reduce((most, cell) => (typeof cell === "number" ? Math.max(most, Math.abs(cell)) : most), 0);
+  return 1e-9 * Math.min(1, Math.max(largest, 1e-2));
+}
+
 function compare(a, b) {
   return typeof a === "number" && typeof b === "number" ? a - b : collator.compare(a ?? "", b ?? "");
 }
@@ -37,8 +47,9 @@ class TableView {
     this.table = table;
     this.order = table.rows.map((_, position) => position);
     this.numeric = table.columns.map(
-      (_, column) => column >= table.keys && table.rows.some((row) => typeof row[column] === "number"),
+      (_, column) => column >= table.keys && !isText(table.rows.map((row) => row[column])),
     );
+    this.noise = table.columns.map((_, column) => noise(table.rows.map((row) => row[column])));
     this.titles = table.columns.map((title, column) => {
       const button = element("button", { onclick: () => this.sort(column) }, title);
       return element("th", { className: this.numeric[column] ? "number" : "" }, button);
@@ -94,8 +105,8 @@ class TableView {
 
   cell(value, column) {
     if (!this.numeric[column]) return element("td", {}, String(value ?? ""));
-    const className = Math.abs(value) < 1e-9 ? "number zero" : "number";
-    return element("td", { className, title: value ?? "" }, formatted(value));
+    const zero = typeof value === "number" && Math.abs(value) < this.noise[column];
+    return element("td", { className: zero ? "number zero" : "number", title: value ?? "" }, formatted(zero ? 0 : value));
   }
 }
 

@@ -16,7 +16,9 @@ fn one_solve_writes_every_format() {
     assert_eq!(folder.read("r.json"), run.stdout);
     assert_eq!(folder.read("tables/today/plan.csv"), "p,made\nchair,40\ntable,30\n");
     assert!(folder.read("tables/today/summary.csv").contains("status,optimal\nobjective,260\n"));
-    assert!(folder.read("tables/today/constraints.csv").starts_with("name,activity,lower,upper,dual\ntime,200,,200,1\n"));
+    assert!(
+        folder.read("tables/today/constraints.csv").starts_with("name,activity,lower,upper,dual\ntime,200,,200,1\n")
+    );
     assert!(folder.read("tables/today/variables.csv").contains("make,table,30,0,,0\n"));
 
     let mut workbook: Xlsx<_> = open_workbook(folder.path("r.xlsx")).unwrap();

@@ -11,7 +11,8 @@ fn ripples() -> Folder {
 
 #[test]
 fn a_resumed_solve_goes_on_where_it_stopped() {
-    let folder = Folder::with(&[("m.slpm", "var x init -1.2; var y init 1; minimize d: 100 * (y - x^2)^2 + (1 - x)^2;")]);
+    let folder =
+        Folder::with(&[("m.slpm", "var x init -1.2; var y init 1; minimize d: 100 * (y - x^2)^2 + (1 - x)^2;")]);
     for method in ["starts=1", "method=classic"] {
         let solve = |flags: &str| folder.line(&format!("solve m.slpm --json -O {method} {flags}"));
         let stopped = solve("-O iterlimit=8 --save run.save").json();
@@ -31,7 +32,8 @@ fn a_solve_killed_during_an_autosave_resumes_from_the_one_before() {
     let earlier = std::fs::read(folder.path("m.slpm.save")).unwrap();
 
     // A limit on the size of files has the system kill the process in the middle of its next save.
-    let script = format!("ulimit -c 0; ulimit -f 1; exec \"$0\" solve m.slpm --resume m.slpm.save -O autosave=1 -O {ENDLESS}");
+    let script =
+        format!("ulimit -c 0; ulimit -f 1; exec \"$0\" solve m.slpm --resume m.slpm.save -O autosave=1 -O {ENDLESS}");
     let mut shell = Command::new("sh");
     let killed = shell.args(["-c", &script, env!("CARGO_BIN_EXE_slpc")]).current_dir(folder.path("")).output().unwrap();
     assert_eq!(killed.status.code(), None, "{killed:?}");
@@ -47,7 +49,10 @@ fn damaged_and_foreign_saves_are_refused_by_name() {
     folder.write("wells.slpm", TWO_WELLS);
     folder.write("deeper.slpm", TWO_WELLS.replace("x^4", "x^6"));
     folder.line("solve wells.slpm --save wells.save").exits(0);
-    folder.line("solve m.slpm --resume wells.save").exits(1).says("`wells.save` was saved from another model, `wells.slpm`");
+    folder
+        .line("solve m.slpm --resume wells.save")
+        .exits(1)
+        .says("`wells.save` was saved from another model, `wells.slpm`");
     folder.line("solve deeper.slpm --resume wells.save").exits(1).says("other data or formulae");
     folder.line("solve m.slpm --resume m.slpm").exits(1).says("`m.slpm` is not a save file");
 
@@ -73,7 +78,9 @@ fn a_version_1_save_still_opens() {
 #[test]
 fn a_start_is_matched_by_name_and_index() {
     let wells = |set: &str, start: i32| {
-        format!("var x[{set}] >= -2, <= 2, init {start}; minimize d: sum((x[i]^2 - 1)^2 for i in {set}); option starts = 1;")
+        format!(
+            "var x[{set}] >= -2, <= 2, init {start}; minimize d: sum((x[i]^2 - 1)^2 for i in {set}); option starts = 1;"
+        )
     };
     let folder = Folder::with(&[("left.slpm", &wells("1..2", -1)), ("right.slpm", &wells("{3, 2}", 1))]);
     folder.line("solve left.slpm --out left.json").exits(0);

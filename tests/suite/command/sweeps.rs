@@ -42,8 +42,11 @@ fn a_failing_case_does_not_stop_the_rest() {
 
 #[test]
 fn a_wrong_column_is_refused_before_any_solve() {
-    for (title, complaint) in [("capacty", "did you mean `capacity`"), ("price", "indices"), ("hours[chair]", "computed")] {
-        let run = with_cases(&format!("case,{title}\na,1\n")).line(SWEEP).exits(1).says("cases.csv:1:6").says(complaint);
+    for (title, complaint) in
+        [("capacty", "did you mean `capacity`"), ("price", "indices"), ("hours[chair]", "computed")]
+    {
+        let run =
+            with_cases(&format!("case,{title}\na,1\n")).line(SWEEP).exits(1).says("cases.csv:1:6").says(complaint);
         assert_eq!(run.stdout, "");
     }
 }
@@ -62,7 +65,8 @@ fn cases_start_from_the_base_even_at_another_size() {
 #[test]
 fn threads_do_not_change_the_answers() {
     let folder = with_cases(&(100..140).fold("capacity\n".to_owned(), |rows, hours| format!("{rows}{hours}\n")));
-    let objectives = |threads: usize| column(&folder.line(&format!("{SWEEP} --json -O threads={threads}")).json(), "objective");
+    let objectives =
+        |threads: usize| column(&folder.line(&format!("{SWEEP} --json -O threads={threads}")).json(), "objective");
     let alone = objectives(1);
     assert_eq!(alone, objectives(4));
     assert_solved(&solve(super::WORKSHOP, &["--set", "capacity=139"]), "optimal", alone[39].as_f64().unwrap());

@@ -5,6 +5,7 @@
 //! file for the examples after it.
 
 const PAGES: &[&str] = &[
+    include_str!("codes/classic.md"),
     include_str!("codes/data.md"),
     include_str!("codes/eval.md"),
     include_str!("codes/explain.md"),

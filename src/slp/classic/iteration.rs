@@ -7,7 +7,7 @@ use super::delays::Delays;
 use super::derivatives::Calculator;
 use super::has;
 use super::log::Log;
-use super::lp_solve::Answer;
+use super::lp_solve::{Answer, new_simplex};
 use super::node::Node;
 use super::objective_tests::Practical;
 use super::penalties::{Penalties, Usage};
@@ -122,8 +122,6 @@ impl<'a> Run<'a> {
         node: Option<Node>,
     ) -> Self {
         let Construction { problem, controls, .. } = *construction;
-        let mut simplex = Simplex::default();
-        simplex.set_tolerances((0.1 * controls.feastol).clamp(1e-10, 1e-7), 1e-7);
         let threads = if node.is_none() && problem.is_thread_safe() { controls.thread_count() } else { 1 };
         let mut run = Self {
             construction,
@@ -135,7 +133,7 @@ impl<'a> Run<'a> {
             infeasible_lps: 0,
             lacks_objective: false,
             calculator: Calculator::new(construction, threads),
-            simplex,
+            simplex: new_simplex(controls),
             algorithm: Algorithm::Dual,
             lp_seconds: 0.0,
             log: Log::default(),

@@ -4,7 +4,8 @@ use super::construction::Construction;
 use super::iteration::{Ending, Run};
 use super::matrix::{self, Elements};
 use super::placeholders::{Entries, away_from_zero};
-use crate::lp::{LinearProgram, LpStatus, Simplex};
+use crate::controls::Controls;
+use crate::lp::{Algorithm, LinearProgram, LpStatus, Simplex};
 use std::ops::ControlFlow;
 use std::time::Instant;
 
@@ -46,6 +47,14 @@ impl Answer {
 /// By how much step bounds widen, for one iteration, while they leave the LP infeasible.
 const WIDENING: f64 = 4.0;
 const WIDEST: f64 = 1e20;
+/// The dual simplex method bounds free columns for itself, not far above this.
+const ARTIFICIAL: f64 = 1e9;
+
+pub fn new_simplex(controls: &Controls) -> Simplex {
+    let mut simplex = Simplex::default();
+    simplex.set_tolerances((0.1 * controls.feastol).clamp(1e-10, 1e-7), 1e-7);
+    simplex
+}
 
 impl Run<'_> {
     /// Sets `entries` for the assumed point, and returns the elements of the LP there.
@@ -78,9 +87,30 @@ impl Run<'_> {
     pub fn solve_lp(&mut self, program: &LinearProgram) -> LpStatus {
         let began = Instant::now();
         self.simplex.load(program);
-        let status = self.simplex.solve(self.algorithm, self.monitor);
+        let mut status = self.simplex.solve(self.algorithm, self.monitor);
+        let is_huge = self.simplex.values().iter().any(|value| value.abs() > ARTIFICIAL);
+        if status != LpStatus::Stopped && (status != LpStatus::Optimal || is_huge) {
+            status = self.solve_in_two_phases(program);
+        }
         self.lp_seconds += began.elapsed().as_secs_f64();
         status
+    }
+
+    /// Free deltas mislead Clp: it may call an unbounded LP infeasible, or optimal at a bound of its own making.
+    fn solve_in_two_phases(&mut self, program: &LinearProgram) -> LpStatus {
+        let simplex = &mut self.simplex;
+        *simplex = new_simplex(self.construction.controls);
+        simplex.load(program);
+        simplex.set_costs(&vec![0.0; program.column_count()]);
+        let feasibility = simplex.solve(Algorithm::Primal, self.monitor);
+        if feasibility != LpStatus::Optimal {
+            return feasibility;
+        }
+        simplex.set_costs(&program.costs);
+        match simplex.solve(Algorithm::Primal, self.monitor) {
+            LpStatus::Infeasible => LpStatus::Failed,
+            status => status,
+        }
     }
 
     /// An LP that stays unbounded shows nothing about the problem until a valid point is known. So it is solved for its
@@ -110,6 +140,7 @@ impl Run<'_> {
             match self.solve_lp(&self.program(elements, &self.reach)) {
                 LpStatus::Optimal => break true,
                 LpStatus::Stopped => return ControlFlow::Break(Ending::Stopped),
+                LpStatus::Failed if self.steps.apply_all() => {}
                 LpStatus::Failed => return ControlFlow::Break(Ending::UnfinishedLp),
                 LpStatus::Unbounded if self.steps.apply_all() || self.penalties.raise_sharply(construction) => {}
                 LpStatus::Unbounded => return self.seek_feasibility(elements),

@@ -48,7 +48,8 @@ impl MachineCode {
 
         let defined = module.define_function(id, &mut context);
         debug_assert!(defined.is_ok(), "{defined:?}");
-        defined.and_then(|()| module.finalize_definitions()).ok()?;
+        defined.ok()?;
+        module.finalize_definitions().ok()?;
         // SAFETY: the function was declared with one pointer argument, in the host's C calling convention.
         let entry = unsafe { std::mem::transmute::<*const u8, Entry>(module.get_finalized_function(id)) };
         Some(Self { entry, module: Mutex::new(ManuallyDrop::new(module)), _ops: ops })

@@ -92,10 +92,17 @@ pub fn decode(bytes: &[u8]) -> String {
         return text.to_owned();
     }
     // Line by line, so that one pasted legacy comment does not garble the UTF-8 names around it.
-    let lines = bytes.split_inclusive(|&byte| byte == b'\n');
-    lines
-        .map(|line| str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Into::into))
-        .collect()
+    bytes.split_inclusive(|&byte| byte == b'\n').map(decode_line).collect()
+}
+
+/// Windows-1252, unless the line is mostly UTF-8 with stray bytes in it.
+fn decode_line(line: &[u8]) -> String {
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let accented = line.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|it| !it.is_ascii()).count();
+    if accented <= line.utf8_chunks().map(|chunk| chunk.invalid().len()).sum() {
+        return legacy(line).into_owned();
+    }
+    line.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
 }
 
 /// In UTF-16, every other byte of mostly Latin text is zero.

@@ -9,6 +9,7 @@ mod number;
 mod table;
 #[cfg(test)]
 mod tests;
+mod totals;
 mod workbook;
 
 pub use cell::{Cell, Key};

@@ -6,7 +6,7 @@ use super::file::{MEBIBYTE, decode, read_limited};
 use super::grid::{Grid, Kind, Line, column_letters};
 use super::header::{self, same_title};
 use super::number::{self, Decimal};
-use super::workbook;
+use super::{totals, workbook};
 use crate::diagnostic::{Diagnostic, FileId, Sources, Span, closest};
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -79,6 +79,7 @@ impl Table {
         table.take_header(request)?;
         table.check_widths()?;
         table.choose_columns();
+        totals::refuse(&table)?;
         Ok(table)
     }
 

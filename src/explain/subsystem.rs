@@ -2,7 +2,7 @@
 
 use super::requirement::{Requirement, Side, Subject};
 use crate::controls::Controls;
-use crate::model::{Body, Domain, Problem, Sense, Solution, Variable};
+use crate::model::{Body, Domain, Problem, Sense, Solution, Status, Variable};
 use crate::monitor::Monitor;
 use crate::search;
 
@@ -58,7 +58,13 @@ impl Trials<'_> {
         }
         let (feastol, starts, nodelimit) = (self.feastol, STARTS_PER_TRIAL, NODES_PER_TRIAL);
         let controls = Controls { feastol, starts, nodelimit, threads: 1, ..Controls::default() };
-        search::solve(part, &controls, &self.monitor.within(SECONDS_PER_TRIAL), None)
+        let monitor = self.monitor.within(SECONDS_PER_TRIAL);
+        let mut solution = search::solve(part, &controls, &monitor, None);
+        // With bounds taken away, a search with nothing to find may drift off rather than come to rest.
+        if solution.status == Status::Limit && !self.discrete && !monitor.should_stop() {
+            solution.status = Status::LocallyInfeasible;
+        }
+        solution
     }
 
     /// Rows and variables keep their numbers, which the formulas refer to; a row left out is empty.

@@ -27,6 +27,7 @@ fn unreadable_files_say_why() {
 #[test]
 fn a_legacy_comment_leaves_the_other_lines_alone() {
     assert_eq!(decode(b"# 20 \xb0C\r\nvar \xce\xb1;\n"), "# 20 °C\r\nvar α;\n");
+    assert_eq!(decode(b"\xce\xb1\xce\xb2 at 20 \xb0C"), "αβ at 20 °C");
 }
 
 #[test]

@@ -82,6 +82,14 @@ fn broken_tables_are_refused() {
 }
 
 #[test]
+fn a_row_of_totals_is_refused_but_a_member_called_total_is_not() {
+    let with_last = |row: &str| read(format!("feed,supply,sulfur\nA,10,1\nB,20,2\n{row}\n"), &FEEDS);
+    assert_error(with_last("TOTAL:,30,"), "E0409", "row 4");
+    assert_eq!(with_last("Total,25,1").unwrap().len(), 3);
+    assert_eq!(with_last("C,30,3").unwrap().len(), 3);
+}
+
+#[test]
 fn quoted_cells_hold_delimiters_quotes_and_line_ends() {
     let table = table("name,x\n\"a, \"\"b\"\"\nc\",1\n\"Sweet\" crude,oops\n", &Request::default()).unwrap();
     assert_eq!([table.cell(0, 0).text(), table.cell(1, 0).text()], ["a, \"b\"\nc", "\"Sweet\" crude"]);

@@ -1,0 +1,168 @@
+//! One thread's means of solving subproblems, and its account of what they cost and gave.
+
+use super::setting::Setting;
+use crate::eval::{NO_QUERIES, validate};
+use crate::lp::MipSettings;
+use crate::model::{Checkpoint, Problem, Timings};
+use crate::monitor::Monitor;
+use crate::search::discrete::Region;
+use crate::search::linear::{Answer, solve_milp};
+use crate::slp::{Effort, Outcome, Route, Solver};
+use fastrand::Rng;
+use std::sync::Arc;
+use std::time::Instant;
+
+/// The end of a local solve. Objectives throughout the search are minimised.
+#[derive(Clone)]
+pub struct Point {
+    pub outcome: Outcome,
+    pub objective: f64,
+    pub violation: f64,
+    pub duals: Vec<f64>,
+    /// The values, and whatever else the local method needs to go on from here.
+    pub state: Arc<Checkpoint>,
+}
+
+impl Point {
+    pub fn values(&self) -> &[f64] {
+        &self.state.values
+    }
+
+    pub fn is_valid(&self) -> bool {
+        self.outcome.is_valid()
+    }
+}
+
+pub fn start_at(values: Vec<f64>) -> Arc<Checkpoint> {
+    Arc::new(Checkpoint { values, ..Checkpoint::default() })
+}
+
+#[derive(Default)]
+pub struct Findings {
+    /// Valid points, each with what found it.
+    pub solutions: Vec<(Point, &'static str)>,
+    /// The point with whole integers that broke the rows least.
+    pub nearest_miss: Option<Point>,
+    pub unbounded: Option<Point>,
+    /// In about nanoseconds, but counted and not timed.
+    pub work: f64,
+    pub nodes: usize,
+    pub iterations: usize,
+    pub timings: Timings,
+}
+
+pub struct Worker<'a> {
+    pub setting: &'a Setting<'a>,
+    pub monitor: Monitor<'a>,
+    pub random: Rng,
+    /// The best objective that this worker knows of.
+    pub best: f64,
+    pub budget: f64,
+    pub name: &'static str,
+    pub findings: Findings,
+    solver: Solver<'a>,
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(setting: &'a Setting<'a>, monitor: &Monitor<'a>, seed: u64) -> Self {
+        let local_monitor = if monitor.wants_detail() { monitor.clone() } else { monitor.silent() };
+        Self {
+            setting,
+            monitor: monitor.clone(),
+            random: Rng::with_seed(setting.controls.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ seed),
+            best: f64::INFINITY,
+            budget: f64::INFINITY,
+            name: "",
+            findings: Findings::default(),
+            solver: Solver::new(setting.prepared, setting.controls, &local_monitor),
+        }
+    }
+
+    pub fn may_go_on(&self) -> bool {
+        self.findings.work < self.budget && !self.monitor.should_stop() && self.findings.unbounded.is_none()
+    }
+
+    pub fn finish(mut self) -> Findings {
+        let Timings { evaluate, lp, .. } = self.solver.timings();
+        self.findings.timings.evaluate += evaluate;
+        self.findings.timings.lp += lp;
+        self.findings
+    }
+
+    /// Returns false if the region holds no solution.
+    pub fn propagate(&mut self, region: &mut Region) -> bool {
+        self.findings.work += self.setting.propagator.work();
+        !region.is_empty() && self.setting.propagator.propagate(&mut region.lower, &mut region.upper).is_ok()
+    }
+
+    /// Solves the continuous relaxation within a region.
+    pub fn relax(&mut self, start: &Checkpoint, region: &Region, effort: Effort) -> Point {
+        let local = self.solver.solve(&region.clamped(&start.values), &region.lower, &region.upper, effort);
+        self.findings.work += local.work;
+        self.findings.iterations += local.iterations;
+        Point {
+            outcome: local.outcome,
+            objective: self.setting.problem.sense.sign() * local.objective,
+            violation: local.violation,
+            duals: local.duals,
+            state: start_at(local.values),
+        }
+    }
+
+    /// Rounds the choices of `start`, solves for the rest, and keeps the result if it is valid.
+    pub fn complete(&mut self, start: &Checkpoint) -> Option<Point> {
+        let mut region = self.setting.root.decided(self.setting.problem, &start.values);
+        if !self.propagate(&mut region) {
+            return None;
+        }
+        if (0..region.lower.len()).all(|j| region.is_fixed(j)) || self.monitor.should_stop() {
+            return Some(self.offer_values(region.clamped(&start.values)));
+        }
+        let mut point = self.relax(start, &region, Effort::WARM);
+        let is_promising = !point.is_valid() || point.objective < self.best;
+        if !point.outcome.is_final() && is_promising && (self.setting.is_convex || self.best == f64::INFINITY || point.is_valid()) {
+            let from = if point.is_valid() { &point.state } else { start };
+            let second = self.relax(from, &region, Effort { route: Route::Barrier, warm: point.is_valid(), iterations: 100, ..Effort::COLD });
+            let is_better = if point.is_valid() { second.is_valid() && second.objective < point.objective } else { second.violation < point.violation };
+            point = if is_better { second } else { point };
+        }
+        Some(self.offer(point))
+    }
+
+    pub fn offer_values(&mut self, values: Vec<f64>) -> Point {
+        let duals = vec![0.0; self.setting.problem.rows.len()];
+        self.offer(Point { outcome: Outcome::Feasible, objective: f64::NAN, violation: 0.0, duals, state: start_at(values) })
+    }
+
+    /// Judges a point against the whole problem.
+    pub fn offer(&mut self, mut point: Point) -> Point {
+        let problem = self.setting.problem;
+        let validation = validate(problem, point.values(), &NO_QUERIES);
+        self.findings.work += 0.3 * self.setting.propagator.work();
+        (point.objective, point.violation) = (problem.sense.sign() * validation.objective, validation.violation);
+        if point.outcome == Outcome::Unbounded {
+            self.findings.unbounded = Some(point.clone());
+        } else if point.violation <= self.setting.controls.feastol {
+            point.outcome = if point.is_valid() { point.outcome } else { Outcome::Feasible };
+            self.best = self.best.min(point.objective);
+            self.findings.solutions.push((point.clone(), self.name));
+        } else {
+            point.outcome = if point.is_valid() { Outcome::Limit } else { point.outcome };
+            if self.findings.nearest_miss.as_ref().is_none_or(|miss| point.violation < miss.violation) {
+                self.findings.nearest_miss = Some(point.clone());
+            }
+        }
+        point
+    }
+
+    /// Leaves time to complete what CBC finds.
+    pub fn solve_milp(&mut self, linear: &Problem, settings: MipSettings) -> Answer {
+        let (began, left) = (Instant::now(), self.monitor.seconds_left());
+        let monitor = self.monitor.silent().within((0.85 * left).max(left - 10.0));
+        let settings = MipSettings { seed: self.random.u64(..), ..settings };
+        let answer = solve_milp(linear, &Region::of(linear), settings, self.setting.controls.feastol, &monitor, &mut |_| {});
+        self.findings.work += answer.work;
+        self.findings.timings.lp += began.elapsed().as_secs_f64();
+        answer
+    }
+}

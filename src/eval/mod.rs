@@ -9,7 +9,7 @@ mod kernels;
 pub mod native;
 mod queries;
 mod single;
-mod slopes;
+pub mod slopes;
 mod validation;
 
 pub use domain::domain_error;

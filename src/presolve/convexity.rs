@@ -46,8 +46,8 @@ impl Convexity {
         Sides { lower: sides.lower && curvature.concave, upper: sides.upper && curvature.convex }
     }
 
-    pub fn is_convex_term(&self, term: NodeId, weight: f64) -> bool {
-        self.terms[term.index()].scaled(weight).convex
+    pub fn curvature(&self, node: NodeId) -> Curvature {
+        self.terms[node.index()]
     }
 
     pub fn is_convex(&self) -> bool {

@@ -25,6 +25,14 @@ impl Curvature {
         if weight < 0.0 { Self { convex: self.concave, concave: self.convex } } else { self }
     }
 
+    pub fn of_unary(operator: Unary, operand: Interval) -> Self {
+        unary(operator, operand, AFFINE)
+    }
+
+    pub fn of_power(exponent: f64, base: Interval) -> Self {
+        power(exponent, base, AFFINE)
+    }
+
     fn plus(self, other: Self) -> Self {
         Self { convex: self.convex && other.convex, concave: self.concave && other.concave }
     }

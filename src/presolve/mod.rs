@@ -16,6 +16,7 @@ mod substitute;
 mod tests;
 
 pub use convexity::{Convexity, Sides, is_convex};
+pub use curvature::Curvature;
 pub use interval::Interval;
 pub use operators::node_intervals;
 pub use propagate::{Conflict, Propagator};

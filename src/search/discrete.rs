@@ -1,6 +1,6 @@
 //! Integers, semicontinuous variables and ordered sets, all as choices between bounds.
 
-use crate::model::{Problem, SosKind, SpecialOrderedSet, Variable};
+use crate::model::{Domain, Problem, SosKind, SpecialOrderedSet, Variable};
 
 /// Bounds on every variable; those of a semicontinuous one take in zero for as long as it may be off.
 #[derive(Clone, Debug, PartialEq)]
@@ -103,6 +103,18 @@ impl Region {
 
     pub fn clamped(&self, x: &[f64]) -> Vec<f64> {
         (0..self.lower.len()).map(|variable| self.clamp(variable, x[variable])).collect()
+    }
+
+    /// A variable's declaration with this region's bounds.
+    pub fn applied_to(&self, variable: usize, declared: &Variable) -> Variable {
+        let (lower, upper) = (self.lower[variable], self.upper[variable]);
+        match gap(declared) {
+            Some((below, above)) if lower <= below && upper >= above => {
+                Variable { lower: declared.lower.max(lower), upper: declared.upper.min(upper), ..*declared }
+            }
+            _ if declared.domain.is_integer() => Variable { lower, upper, domain: Domain::Integer, ..*declared },
+            _ => Variable::new(lower, upper),
+        }
     }
 
     pub fn restrict(&mut self, variable: usize, lower: f64, upper: f64) {

@@ -4,6 +4,7 @@ mod classic;
 mod discrete;
 mod finish;
 mod linear;
+mod mixed;
 mod multistart;
 mod translate;
 
@@ -53,7 +54,8 @@ fn dispatch(problem: &Problem, controls: &Controls, monitor: &Monitor, from: Opt
     let began = Instant::now();
     let prepared = Prepared::new(problem);
     let compile = began.elapsed().as_secs_f64();
-    let mut solution = multistart::solve(&prepared, controls, monitor, from);
+    let search = if problem.is_discrete() { mixed::solve } else { multistart::solve };
+    let mut solution = search(&prepared, controls, monitor, from);
     (solution.kernels, solution.timings.compile) = (prepared.kernels.count(), compile);
     solution
 }

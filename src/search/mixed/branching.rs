@@ -49,7 +49,8 @@ impl PseudoCosts {
         let scored = splits.iter().map(|&split| {
             let (fraction, noise) = (split.fraction(problem, x), worker.random.f64());
             let loss = |up: bool| {
-                let known = self.by_key.get(&split.key(problem)).map_or(Mean::default(), |means| means[usize::from(up)]);
+                let known =
+                    self.by_key.get(&split.key(problem)).map_or(Mean::default(), |means| means[usize::from(up)]);
                 known.or(self.typical(up)).max(1e-4 * self.typical(up)) * if up { 1.0 - fraction } else { fraction }
             };
             match rule {

@@ -52,7 +52,9 @@ pub fn search<'a>(setting: &'a Setting<'a>, root: Point, record: &mut Record, mo
     std::thread::scope(|scope| {
         let mut crew = Crew::new(scope, if is_parallel { setting.controls.thread_count().min(LOOKAHEAD) } else { 1 });
         while !record.is_over() && !planner.has_stalled(record) {
-            while crew.under_way() < LOOKAHEAD && let Some((mut task, budget)) = planner.plan(record) {
+            while crew.under_way() < LOOKAHEAD
+                && let Some((mut task, budget)) = planner.plan(record)
+            {
                 let monitor = if task.method == Method::Tree && !is_parallel { monitor.clone() } else { quiet.clone() };
                 let (seed, best) = (planner.turns as u64, record.best());
                 crew.give(move || {
@@ -72,7 +74,9 @@ pub fn search<'a>(setting: &'a Setting<'a>, root: Point, record: &mut Record, mo
         }
         is_over.store(true, Ordering::Relaxed);
         // What was under way counts only after a time limit or an interrupt, which timing decides anyway.
-        while monitor.should_stop() && let Some((_, _, findings)) = crew.take() {
+        while monitor.should_stop()
+            && let Some((_, _, findings)) = crew.take()
+        {
             record.enter(findings);
         }
     });
@@ -81,14 +85,18 @@ pub fn search<'a>(setting: &'a Setting<'a>, root: Point, record: &mut Record, mo
 impl<'a> Planner<'a> {
     fn new(setting: &'a Setting<'a>, root: Point, unit: f64) -> Self {
         let nodes = setting.problem.formulas.nodes();
-        let has_products = nodes.iter().any(|node| matches!(node, Node::Binary(Binary::Multiply | Binary::Divide, a, b) if a != b))
-            && (0..setting.is_choice.len()).any(|j| setting.prepared.is_nonlinear[j] && !setting.is_choice[j]);
+        let has_products =
+            nodes.iter().any(|node| matches!(node, Node::Binary(Binary::Multiply | Binary::Divide, a, b) if a != b))
+                && (0..setting.is_choice.len()).any(|j| setting.prepared.is_nonlinear[j] && !setting.is_choice[j]);
         let walks = [Means::Relaxation, Means::Tree, Means::Kick, Means::Linearisation, Means::OneSide];
         let walks = walks.into_iter().filter(|&means| has_products || means != Means::OneSide).map(Method::Walk);
-        let methods = [Method::Tree, Method::Master, Method::Linearisation, Method::Dive, Method::Pump].into_iter().chain(walks);
+        let methods =
+            [Method::Tree, Method::Master, Method::Linearisation, Method::Dive, Method::Pump].into_iter().chain(walks);
         Self {
             setting,
-            accounts: methods.map(|method| Account { method, turns: 0, charged: 0.0, credit: 0.0, share: 0.3 }).collect(),
+            accounts: methods
+                .map(|method| Account { method, turns: 0, charged: 0.0, credit: 0.0, share: 0.3 })
+                .collect(),
             tree: Some(Tree::new(setting.root.clone(), root.state.clone(), Rule::PseudoCost, f64::INFINITY)),
             master: Some(Master::new(setting.root.clone())),
             pool: Pool::default(),
@@ -100,8 +108,11 @@ impl<'a> Planner<'a> {
 
     /// Once a search has finished, the others go on only for a while, in case a local solve misled it.
     fn has_stalled(&self, record: &Record) -> bool {
-        let patience = if self.setting.is_convex && !record.elite.is_empty() { 0.0 } else { tune("STALL", 3e5) * self.size() };
-        record.has_finished && record.work - record.work_at_last_gain >= patience.max(2.0 * record.work_at_last_gain * f64::from(!self.setting.is_convex))
+        let patience =
+            if self.setting.is_convex && !record.elite.is_empty() { 0.0 } else { tune("STALL", 3e5) * self.size() };
+        record.has_finished
+            && record.work - record.work_at_last_gain
+                >= patience.max(2.0 * record.work_at_last_gain * f64::from(!self.setting.is_convex))
     }
 
     fn size(&self) -> f64 {
@@ -113,7 +124,11 @@ impl<'a> Planner<'a> {
         let has_solution = !record.elite.is_empty();
         let base = match (account.method, self.setting.is_convex) {
             (Method::Tree, _) if self.tree.as_ref().is_none_or(|tree| tree.open_count() == 0) => 0.0,
-            (Method::Master, _) if self.master.as_ref().is_none_or(|master| master.is_exhausted || master.has_given_up) => 0.0,
+            (Method::Master, _)
+                if self.master.as_ref().is_none_or(|master| master.is_exhausted || master.has_given_up) =>
+            {
+                0.0
+            }
             (Method::Walk(_), _) if !has_solution && record.nearest_miss.is_none() => 0.0,
             (Method::Pump, _) if has_solution => 0.0,
             (Method::Walk(_), _) if !has_solution => 0.3,
@@ -145,7 +160,11 @@ impl<'a> Planner<'a> {
             share: account.share,
             pool: self.pool.clone(),
             root: self.root.clone(),
-            bases: if record.elite.is_empty() { record.nearest_miss.iter().cloned().collect() } else { record.elite.clone() },
+            bases: if record.elite.is_empty() {
+                record.nearest_miss.iter().cloned().collect()
+            } else {
+                record.elite.clone()
+            },
             nodes_left: record.nodes_left(),
         };
         Some((task, budget))

@@ -24,7 +24,11 @@ impl<'env, T: Send + 'env> Crew<'env, T> {
         let ((tasks, inbox), (outbox, results)) = (unbounded::<(usize, Task<'env, T>)>(), unbounded());
         let hire = |_: &usize| {
             let (inbox, outbox) = (inbox.clone(), outbox.clone());
-            let work = move || inbox.iter().try_for_each(|(number, task)| outbox.send((number, catch_unwind(AssertUnwindSafe(task)))).ok());
+            let work = move || {
+                inbox
+                    .iter()
+                    .try_for_each(|(number, task)| outbox.send((number, catch_unwind(AssertUnwindSafe(task)))).ok())
+            };
             thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work).is_ok()
         };
         let tasks = (threads > 1 && (0..threads).filter(hire).count() > 0).then_some(tasks);

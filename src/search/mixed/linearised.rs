@@ -19,17 +19,29 @@ pub fn around(setting: &Setting, region: &Region, x: &[f64], radius: impl Fn(usi
 }
 
 /// Linearises, lets CBC choose, completes the choice, and starts again from there. Returns the best solution.
-pub fn alternate(mut point: Point, region: &Region, pool: &mut Pool, rounds: usize, settings: MipSettings, worker: &mut Worker) -> Option<Point> {
+pub fn alternate(
+    mut point: Point,
+    region: &Region,
+    pool: &mut Pool,
+    rounds: usize,
+    settings: MipSettings,
+    worker: &mut Worker,
+) -> Option<Point> {
     let (setting, mut tried, mut best) = (worker.setting, Vec::<Vec<f64>>::new(), None::<Point>);
     for _ in 0..rounds {
         let x = point.values().to_vec();
         let mut lifted = Lifted::local(setting, &around(setting, region, &x, |_| 1.0), pool, &x, &point.duals);
-        tried.iter().filter(|_| setting.is_binary).for_each(|earlier| lifted.keep_distance(earlier, 1.0, f64::INFINITY));
+        tried
+            .iter()
+            .filter(|_| setting.is_binary)
+            .for_each(|earlier| lifted.keep_distance(earlier, 1.0, f64::INFINITY));
         let nodes = settings.nodes.min(nodes_for(&lifted, 0.3 * worker.budget));
         let Some(vertex) = worker.solve_milp(&lifted.linear, MipSettings { nodes, ..settings }).best else { break };
         let is_repeat = tried.iter().any(|earlier| setting.distance(earlier, &vertex.values) == 0);
         tried.push(vertex.values[..x.len()].to_vec());
-        point = follow_up(&mut lifted, &vertex.values, pool, worker).filter(|next| next.violation.is_finite()).unwrap_or(point);
+        point = follow_up(&mut lifted, &vertex.values, pool, worker)
+            .filter(|next| next.violation.is_finite())
+            .unwrap_or(point);
         let is_whole = setting.distance(point.values(), &vertex.values) == 0;
         if is_whole && point.is_valid() && best.as_ref().is_none_or(|best| point.objective < best.objective) {
             best = Some(point.clone());
@@ -75,7 +87,14 @@ pub struct MipSteps {
 impl MipSteps {
     pub fn new(point: Point) -> Self {
         let count = point.values().len();
-        Self { point, pool: Pool::default(), radii: vec![1.0; count], last_step: vec![0.0; count], tried: Vec::new(), has_converged: false }
+        Self {
+            point,
+            pool: Pool::default(),
+            radii: vec![1.0; count],
+            last_step: vec![0.0; count],
+            tried: Vec::new(),
+            has_converged: false,
+        }
     }
 
     /// Returns whether there is a further step to take.
@@ -96,7 +115,8 @@ impl MipSteps {
         lifted.separate(&vertex.values, 1e-7, &mut self.pool);
         if self.tried.iter().all(|earlier| setting.distance(earlier, next) > 0) {
             self.tried.push(next.to_vec());
-            self.point.duals = follow_up(&mut lifted, &vertex.values, &mut self.pool, worker).map_or(Vec::new(), |point| point.duals);
+            self.point.duals =
+                follow_up(&mut lifted, &vertex.values, &mut self.pool, worker).map_or(Vec::new(), |point| point.duals);
         }
         self.has_converged = answer.status == MipStatus::Optimal;
         for j in (0..x.len()).filter(|&j| setting.prepared.is_nonlinear[j]) {

@@ -74,15 +74,15 @@ impl Master {
     }
 
     /// Goes on for the worker's budget, with tangents at the `known` points.
-    pub fn run(&mut self, known: &[&[f64]], worker: &mut Worker) {
+    pub fn run(&mut self, known: &[&[f64]], nodes_left: usize, worker: &mut Worker) {
         let mut lifted = Lifted::relaxation(worker.setting, &self.region, &self.pool);
         known.iter().for_each(|x| lifted.touch(x, &mut self.pool));
         if self.proposals.is_empty() && tighten(&mut lifted, &mut self.pool, 20, worker).0 == LpStatus::Unbounded {
             return self.confine(known);
         }
         self.excluded.iter().for_each(|x| lifted.keep_distance(x, 1.0, f64::INFINITY));
-        while worker.may_go_on() && !self.is_exhausted && !self.has_given_up {
-            self.iterate(&mut lifted, known, worker);
+        while worker.may_go_on() && !self.is_exhausted && !self.has_given_up && worker.findings.nodes < nodes_left {
+            self.iterate(&mut lifted, known, nodes_left - worker.findings.nodes, worker);
         }
     }
 
@@ -95,10 +95,15 @@ impl Master {
         }
     }
 
-    fn iterate(&mut self, lifted: &mut Lifted, known: &[&[f64]], worker: &mut Worker) {
+    fn iterate(&mut self, lifted: &mut Lifted, known: &[&[f64]], nodes_left: usize, worker: &mut Worker) {
         let (setting, mipgap) = (worker.setting, worker.setting.controls.mipgap);
-        let nodes = nodes_for(lifted, self.persistence * worker.budget);
-        let settings = MipSettings { cutoff: cutoff(worker.best, mipgap), relative_gap: 0.5 * mipgap, nodes, ..MipSettings::default() };
+        let nodes = nodes_for(lifted, self.persistence * worker.budget).min(nodes_left);
+        let settings = MipSettings {
+            cutoff: cutoff(worker.best, mipgap),
+            relative_gap: 0.5 * mipgap,
+            nodes,
+            ..MipSettings::default()
+        };
         let answer = worker.solve_milp(&lifted.linear, settings);
         worker.findings.nodes += answer.nodes;
         if self.is_relaxation && answer.status != MipStatus::Failed {
@@ -115,7 +120,8 @@ impl Master {
             (_, Some(vertex)) => {
                 let (x, rows) = (&vertex.values[..setting.problem.variables.len()], lifted.linear.rows.len());
                 let point = follow_up(lifted, &vertex.values, &mut self.pool, worker);
-                let is_kept = point.is_some_and(|point| point.is_valid() && cutoff(point.objective, mipgap) <= vertex.objective);
+                let is_kept =
+                    point.is_some_and(|point| point.is_valid() && cutoff(point.objective, mipgap) <= vertex.objective);
                 let repeats = self.proposals.iter().filter(|earlier| setting.distance(earlier, x) == 0).count();
                 let is_stuck = lifted.linear.rows.len() == rows || repeats >= if setting.is_convex { 10 } else { 1 };
                 self.proposals.push(x.to_vec());

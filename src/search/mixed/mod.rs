@@ -21,7 +21,7 @@ use crate::monitor::Monitor;
 use crate::slp::{Effort, Outcome, Prepared, default_start};
 use record::Record;
 use setting::Setting;
-use worker::{Point, Worker, start_at};
+use worker::{Place, Point, Worker, start_at};
 
 pub fn solve(prepared: &Prepared, controls: &Controls, monitor: &Monitor, from: Option<&Checkpoint>) -> Solution {
     let Ok(setting) = Setting::new(prepared, controls) else {
@@ -58,14 +58,20 @@ pub fn solve(prepared: &Prepared, controls: &Controls, monitor: &Monitor, from: 
 fn begin(from: Option<&Checkpoint>, worker: &mut Worker) -> Point {
     let (setting, count) = (worker.setting, worker.setting.problem.variables.len());
     let given = from.iter().flat_map(|from| [&from.incumbent, &from.values]).find(|values| values.len() == count);
-    let start = start_at(given.cloned().unwrap_or_else(|| default_start(setting.prepared)));
-    if given.is_some() || setting.choices.iter().all(|&j| setting.problem.variables[j].start().is_some()) {
+    let start = start_at(match given {
+        Some(values) => values.clone(),
+        // The classic method has its own rules for a start.
+        None if setting.classic.is_some() => Vec::new(),
+        None => default_start(setting.prepared),
+    });
+    let has_initial_choices = setting.choices.iter().all(|&j| setting.problem.variables[j].start().is_some());
+    if given.is_some() || has_initial_choices && setting.classic.is_none() {
         worker.name = "starting point";
         worker.offer_values(setting.root.decided(setting.problem, &start.values).clamped(&start.values));
         worker.complete(&start);
     }
-    let root = worker.relax(&start, &setting.root, Effort { thorough: true, ..Effort::COLD });
-    if root.violation.is_finite() {
+    let root = worker.relax(&start, &setting.root, Place::Depth(0), Effort { thorough: true, ..Effort::COLD });
+    if root.violation.is_finite() && setting.controls.integer_strategy() == MipStrategy::Auto {
         worker.name = "rounding";
         worker.complete(&root.state);
     }
@@ -74,10 +80,13 @@ fn begin(from: Option<&Checkpoint>, worker: &mut Worker) -> Point {
 
 /// Solves once more with only the choices fixed, since implied bounds would take the place of their rows' duals.
 fn with_duals(best: &Point, worker: &mut Worker) -> Point {
+    if worker.setting.classic.is_some() {
+        return best.clone();
+    }
     let problem = worker.setting.problem;
     let region = Region::of(problem).decided(problem, best.values());
     worker.linger(0.1);
-    let point = worker.relax(&best.state, &region, Effort { radius: 1e-2, ..Effort::WARM });
+    let point = worker.relax(&best.state, &region, Place::Leaf, Effort { radius: 1e-2, ..Effort::WARM });
     let point = worker.offer(point);
     let is_as_good = point.is_valid() && point.objective <= best.objective + 1e-6 * best.objective.abs().max(1e-3);
     if is_as_good { point } else { best.clone() }

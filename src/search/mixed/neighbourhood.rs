@@ -43,9 +43,19 @@ impl Walk<'_> {
             let count = (self.share * (0.7 + 0.6 * worker.random.f64()) * setting.choices.len() as f64).ceil() as usize;
             let is_free = self.free_choices(count.max(2), setting, &mut worker.random);
             let mut region = setting.root.clone();
-            setting.choices.iter().filter(|&&j| !is_free[j]).for_each(|&j| setting.hold(&mut region, j, self.base.values()));
+            setting
+                .choices
+                .iter()
+                .filter(|&&j| !is_free[j])
+                .for_each(|&j| setting.hold(&mut region, j, self.base.values()));
             let (found, has_finished) = self.search(region, &is_free, worker);
-            let factor = if has_finished && found.is_none() { 1.12 } else if has_finished { 1.0 } else { 0.85 };
+            let factor = if has_finished && found.is_none() {
+                1.12
+            } else if has_finished {
+                1.0
+            } else {
+                0.85
+            };
             self.share = (factor * self.share).clamp(2.0 / (setting.choices.len() + 2) as f64, 1.0);
             self.base = found.unwrap_or(self.base.clone());
         }
@@ -81,7 +91,13 @@ impl Walk<'_> {
                 let radius = 0.5 * worker.random.f64();
                 let near = around(setting, &region, x, |_| radius);
                 // A flow must still be able to stop.
-                (0..x.len()).for_each(|j| region.restrict(j, if region.lower[j] == 0.0 { 0.0 } else { near.lower[j] }, if x[j] == 0.0 { f64::INFINITY } else { near.upper[j] }));
+                (0..x.len()).for_each(|j| {
+                    region.restrict(
+                        j,
+                        if region.lower[j] == 0.0 { 0.0 } else { near.lower[j] },
+                        if x[j] == 0.0 { f64::INFINITY } else { near.upper[j] },
+                    )
+                });
             }
             _ => {}
         }
@@ -107,9 +123,13 @@ impl Walk<'_> {
 
     fn by_tree(&self, mut region: Region, is_free: &[bool], worker: &mut Worker) -> (Option<Point>, bool) {
         let (setting, x) = (worker.setting, self.base.values());
-        let open: Vec<usize> = setting.integers.iter().copied().filter(|&j| is_free[j] && !region.is_fixed(j)).collect();
-        if self.means == Means::Kick && let Some(&variable) = worker.random.choice(&open) {
-            let up = x[variable] <= region.lower[variable] || x[variable] < region.upper[variable] && worker.random.bool();
+        let open: Vec<usize> =
+            setting.integers.iter().copied().filter(|&j| is_free[j] && !region.is_fixed(j)).collect();
+        if self.means == Means::Kick
+            && let Some(&variable) = worker.random.choice(&open)
+        {
+            let up =
+                x[variable] <= region.lower[variable] || x[variable] < region.upper[variable] && worker.random.bool();
             let below = x[variable].round() - f64::from(!up);
             region.take_half(setting.problem, Split::Variable { variable, below, above: below + 1.0 }, up);
         }
@@ -120,7 +140,9 @@ impl Walk<'_> {
             }
             if self.means == Means::Tree {
                 for &j in open.iter().filter(|&&j| setting.prepared.is_nonlinear[j]) {
-                    start[j] = region.clamp(j, x[j] + 2.0 * worker.random.f64() - 1.0).midpoint(region.clamp(j, 1.0 + region.lower[j]).midpoint(x[j]));
+                    start[j] = region
+                        .clamp(j, x[j] + 2.0 * worker.random.f64() - 1.0)
+                        .midpoint(region.clamp(j, 1.0 + region.lower[j]).midpoint(x[j]));
                 }
             }
         }
@@ -145,7 +167,13 @@ impl Walk<'_> {
             lifted.keep_distance(self.base.values(), 1.0, f64::INFINITY);
         }
         for _ in 0..3 {
-            let settings = MipSettings { cutoff: target, nodes: 150, relative_gap: 1e-4, is_quick: true, ..MipSettings::default() };
+            let settings = MipSettings {
+                cutoff: target,
+                nodes: 150,
+                relative_gap: 1e-4,
+                is_quick: true,
+                ..MipSettings::default()
+            };
             let answer = worker.solve_milp(&lifted.linear, settings);
             let has_finished = answer.status != MipStatus::Stopped;
             let Some(vertex) = answer.best else { return (None, has_finished) };
@@ -200,16 +228,21 @@ fn hold_one_side(setting: &Setting, region: &mut Region, x: &[f64], random: &mut
         while let Some(node) = waiting.pop().filter(|_| visits < 500) {
             visits += 1;
             match formulas.node(node) {
-                Node::Variable(j) if !setting.is_choice[j as usize] && !region.is_fixed(j as usize) => free.push(j as usize),
+                Node::Variable(j) if !setting.is_choice[j as usize] && !region.is_fixed(j as usize) => {
+                    free.push(j as usize)
+                }
                 _ => formulas.for_each_operand(node, |operand| waiting.push(operand)),
             }
         }
         free
     };
-    let (style, mut nodes) = (random.u8(..5), (0..used.len() as u32).map(NodeId).filter(|node| used[node.index()]).collect::<Vec<_>>());
+    let (style, mut nodes) =
+        (random.u8(..5), (0..used.len() as u32).map(NodeId).filter(|node| used[node.index()]).collect::<Vec<_>>());
     random.shuffle(&mut nodes);
     for node in nodes {
-        if let Node::Binary(Binary::Multiply | Binary::Divide, a, b) = formulas.node(node) && a != b {
+        if let Node::Binary(Binary::Multiply | Binary::Divide, a, b) = formulas.node(node)
+            && a != b
+        {
             let (first, second) = (free_in(a, region), free_in(b, region));
             let zeros = |side: &[usize]| side.iter().filter(|&&j| x[j] == 0.0).count();
             let holds_first = match style {

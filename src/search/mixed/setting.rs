@@ -1,15 +1,18 @@
 //! What every part of an integer search knows about the problem, and never changes.
 
-use crate::controls::Controls;
+use crate::controls::{Controls, Method};
 use crate::model::{Domain, Problem};
 use crate::presolve::{Conflict, Convexity, Propagator};
 use crate::search::discrete::Region;
 use crate::slp::Prepared;
+use crate::slp::classic::Construction;
 
 pub struct Setting<'a> {
     pub prepared: &'a Prepared<'a>,
     pub problem: &'a Problem,
     pub controls: &'a Controls,
+    /// Solves the nodes under `method=classic`.
+    pub classic: Option<Construction<'a>>,
     pub propagator: Propagator<'a>,
     /// The bounds that propagation gives before any choice is made.
     pub root: Region,
@@ -31,8 +34,10 @@ impl<'a> Setting<'a> {
         let (propagator, mut root) = (Propagator::with_tolerance(problem, controls.feastol), Region::of(problem));
         propagator.propagate(&mut root.lower, &mut root.upper)?;
         let convexity = Convexity::new(problem, &root.lower, &root.upper);
+        let classic = (controls.method == Method::Classic).then(|| Construction::new(problem, controls));
         let all = || 0..problem.variables.len();
-        let mut is_choice: Vec<bool> = problem.variables.iter().map(|variable| variable.domain != Domain::Continuous).collect();
+        let mut is_choice: Vec<bool> =
+            problem.variables.iter().map(|variable| variable.domain != Domain::Continuous).collect();
         problem.ordered_sets.iter().flat_map(|set| &set.members).for_each(|&member| is_choice[member as usize] = true);
         let choices: Vec<usize> = all().filter(|&j| is_choice[j] && !root.is_fixed(j)).collect();
         let is_integer = |&j: &usize| problem.variables[j].domain.is_integer();
@@ -46,7 +51,9 @@ impl<'a> Setting<'a> {
             controls,
             propagator,
             interior: all().map(inside).collect(),
-            is_convex: convexity.is_convex(),
+            // The classic tests of convergence prove no bound.
+            is_convex: classic.is_none() && convexity.is_convex(),
+            classic,
             convexity,
             integers: choices.iter().copied().filter(is_integer).collect(),
             is_binary: choices.iter().all(|j| is_integer(j) && root.upper[*j] - root.lower[*j] == 1.0),

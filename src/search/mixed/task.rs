@@ -6,7 +6,7 @@ use super::linearised::{alternate, pump};
 use super::master::Master;
 use super::neighbourhood::{Means, Walk};
 use super::tree::Tree;
-use super::worker::{Point, Worker, start_at};
+use super::worker::{Place, Point, Worker, start_at};
 use crate::lp::MipSettings;
 use crate::search::multistart::random_start;
 use crate::slp::{Effort, Route};
@@ -88,7 +88,7 @@ impl Task {
         let known = self.bases.first().unwrap_or(&self.root).values();
         let start = start_at(random_start(setting.prepared, &root.lower, &root.upper, known, &mut worker.random));
         let route = if worker.random.bool() { Route::Slp } else { Route::Barrier };
-        let point = worker.relax(&start, root, Effort { route, iterations: 150, ..Effort::COLD });
+        let point = worker.relax(&start, root, Place::Depth(0), Effort { route, iterations: 150, ..Effort::COLD });
         if point.is_valid() || !self.root.is_valid() && point.violation.is_finite() { point } else { self.root.clone() }
     }
 
@@ -99,7 +99,11 @@ impl Task {
             let rule = if is_first || worker.random.u8(..3) > 0 { Rule::Highest } else { Rule::Nearest };
             let mut tree = Tree::new(worker.setting.root.clone(), start.state, rule, f64::INFINITY);
             let limit = 10 + 2 * worker.setting.choices.len();
-            while tree.open_count() > 0 && tree.nodes < limit && !worker.monitor.should_stop() && tree.step(worker).is_none() {}
+            while tree.open_count() > 0
+                && tree.nodes < limit
+                && !worker.monitor.should_stop()
+                && tree.step(worker).is_none()
+            {}
             is_first = false;
         }
     }

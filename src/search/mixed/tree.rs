@@ -1,7 +1,7 @@
 //! Branch and bound with a local solve at each node. It plunges until a branch ends, then takes the best open node.
 
 use super::branching::{PseudoCosts, Rule};
-use super::worker::{Point, Worker};
+use super::worker::{Place, Point, Worker};
 use crate::model::Checkpoint;
 use crate::monitor::{Event, NodeStage};
 use crate::search::discrete::{Region, Split, cutoff, splits};
@@ -146,7 +146,8 @@ impl Tree {
             Outcome::Feasible if !setting.is_convex => point.objective,
             _ => node.bound,
         };
-        let is_hopeless = point.outcome == Outcome::Error || !setting.is_convex && point.outcome == Outcome::Limit && point.violation > 1e-2;
+        let is_hopeless = point.outcome == Outcome::Error
+            || !setting.is_convex && point.outcome == Outcome::Limit && point.violation > 1e-2;
         if bound >= cutoff || is_hopeless {
             self.closed_bound = self.closed_bound.min(bound);
             return None;
@@ -155,7 +156,9 @@ impl Tree {
         let mut found = None;
         if candidates.is_empty() {
             found = worker.complete(&point.state);
-            let is_kept = |found: &Point| found.is_valid() && found.objective <= point.objective + 1e-6 * point.objective.abs().max(1.0);
+            let is_kept = |found: &Point| {
+                found.is_valid() && found.objective <= point.objective + 1e-6 * point.objective.abs().max(1.0)
+            };
             if !found.as_ref().is_some_and(is_kept) || point.outcome == Outcome::Unbounded {
                 candidates = splits(setting.problem, point.values(), 0.0);
             }
@@ -168,13 +171,15 @@ impl Tree {
     }
 
     fn solve(&self, node: &Node, region: &Region, worker: &mut Worker) -> Point {
-        let point = worker.relax(&node.start, region, Effort::WARM);
-        let is_main = self.rule == Rule::PseudoCost;
+        let place = Place::Depth(node.path.len());
+        let point = worker.relax(&node.start, region, place, Effort::WARM);
+        let is_main = self.rule == Rule::PseudoCost && worker.setting.classic.is_none();
         let deserves_more = worker.setting.is_convex || !point.is_valid() && node.path.len() < 4;
         if point.outcome.is_final() || !is_main || !deserves_more {
             return point;
         }
-        let second = worker.relax(&node.start, region, Effort { route: Route::Barrier, iterations: 100, ..Effort::COLD });
+        let second =
+            worker.relax(&node.start, region, place, Effort { route: Route::Barrier, iterations: 100, ..Effort::COLD });
         if second.outcome.is_final() || second.is_valid() && !point.is_valid() { second } else { point }
     }
 
@@ -205,7 +210,11 @@ impl Tree {
     /// Searches for at most `nodes` more nodes, and returns the best solution found.
     pub fn search(&mut self, nodes: usize, worker: &mut Worker) -> Option<Point> {
         let (mut best, limit) = (None, self.nodes.saturating_add(nodes));
-        while self.open_count() > 0 && self.nodes < limit && !worker.monitor.should_stop() && worker.findings.work < 3.0 * worker.budget {
+        while self.open_count() > 0
+            && self.nodes < limit
+            && !worker.monitor.should_stop()
+            && worker.findings.work < 3.0 * worker.budget
+        {
             best = self.step(worker).or(best);
         }
         best

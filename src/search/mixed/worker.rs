@@ -3,10 +3,11 @@
 use super::setting::Setting;
 use crate::eval::{NO_QUERIES, validate};
 use crate::lp::MipSettings;
-use crate::model::{Checkpoint, Problem, Timings};
+use crate::model::{Checkpoint, Problem, Status, Timings};
 use crate::monitor::Monitor;
 use crate::search::discrete::Region;
 use crate::search::linear::{Answer, solve_milp};
+use crate::slp::classic::{self, Construction, Stage};
 use crate::slp::{Effort, Outcome, Route, Solver};
 use fastrand::Rng;
 use std::sync::Arc;
@@ -31,6 +32,14 @@ impl Point {
     pub fn is_valid(&self) -> bool {
         self.outcome.is_valid()
     }
+}
+
+/// Where in a search a local solve is made.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    Depth(usize),
+    /// Every choice is fixed.
+    Leaf,
 }
 
 pub fn start_at(values: Vec<f64>) -> Arc<Checkpoint> {
@@ -61,6 +70,7 @@ pub struct Worker<'a> {
     pub name: &'static str,
     pub findings: Findings,
     solver: Solver<'a>,
+    local_monitor: Monitor<'a>,
 }
 
 impl<'a> Worker<'a> {
@@ -75,6 +85,7 @@ impl<'a> Worker<'a> {
             name: "",
             findings: Findings::default(),
             solver: Solver::new(setting.prepared, setting.controls, &local_monitor),
+            local_monitor,
         }
     }
 
@@ -89,6 +100,14 @@ impl<'a> Worker<'a> {
         self.findings
     }
 
+    /// Allows local solves a moment more, if the search has been stopped.
+    pub fn linger(&mut self, seconds: f64) {
+        if self.monitor.seconds_left() < seconds || self.monitor.should_stop() {
+            self.local_monitor = Monitor::default().within(seconds);
+            self.solver.set_monitor(self.local_monitor.clone());
+        }
+    }
+
     /// Returns false if the region holds no solution.
     pub fn propagate(&mut self, region: &mut Region) -> bool {
         self.findings.work += self.setting.propagator.work();
@@ -96,7 +115,10 @@ impl<'a> Worker<'a> {
     }
 
     /// Solves the continuous relaxation within a region.
-    pub fn relax(&mut self, start: &Checkpoint, region: &Region, effort: Effort) -> Point {
+    pub fn relax(&mut self, start: &Checkpoint, region: &Region, place: Place, effort: Effort) -> Point {
+        if let Some(construction) = &self.setting.classic {
+            return self.relax_classically(construction, start, region, place);
+        }
         let local = self.solver.solve(&region.clamped(&start.values), &region.lower, &region.upper, effort);
         self.findings.work += local.work;
         self.findings.iterations += local.iterations;
@@ -109,6 +131,51 @@ impl<'a> Worker<'a> {
         }
     }
 
+    fn relax_classically(
+        &mut self,
+        construction: &Construction,
+        start: &Checkpoint,
+        region: &Region,
+        place: Place,
+    ) -> Point {
+        let (setting, sign) = (self.setting, self.setting.problem.sense.sign());
+        // The classic method has its own controls for implied bounds.
+        let mut bounds = Region::of(setting.problem);
+        (0..bounds.lower.len())
+            .filter(|&j| setting.is_choice[j])
+            .for_each(|j| bounds.restrict(j, region.lower[j], region.upper[j]));
+        let stage = match place {
+            Place::Depth(0) => Stage::Root,
+            Place::Depth(_) => Stage::Child,
+            Place::Leaf => Stage::Final,
+        };
+        let node = classic::Node {
+            stage,
+            first_level: place == Place::Depth(1),
+            incumbent: self.best.is_finite().then_some(sign * self.best),
+        };
+        let start = Some(start).filter(|start| !start.values.is_empty());
+        let solution = construction.solve_node(&self.local_monitor, start, &bounds.lower, &bounds.upper, node);
+        self.findings.work += (solution.iterations + 1) as f64 * (1e5 + 10.0 * setting.propagator.work());
+        self.findings.iterations += solution.iterations;
+        self.findings.timings.evaluate += solution.timings.evaluate;
+        self.findings.timings.lp += solution.timings.lp;
+        let outcome = match solution.status {
+            Status::Unbounded => Outcome::Unbounded,
+            status if status.is_solved() || status == Status::Converged => Outcome::Feasible,
+            _ => Outcome::LocallyInfeasible,
+        };
+        let values = if solution.values.is_empty() { setting.interior.clone() } else { solution.values };
+        let state = Arc::new(Checkpoint { values, ..solution.checkpoint });
+        Point {
+            outcome,
+            objective: sign * solution.objective,
+            violation: solution.violation,
+            duals: solution.duals,
+            state,
+        }
+    }
+
     /// Rounds the choices of `start`, solves for the rest, and keeps the result if it is valid.
     pub fn complete(&mut self, start: &Checkpoint) -> Option<Point> {
         let mut region = self.setting.root.decided(self.setting.problem, &start.values);
@@ -118,12 +185,24 @@ impl<'a> Worker<'a> {
         if (0..region.lower.len()).all(|j| region.is_fixed(j)) || self.monitor.should_stop() {
             return Some(self.offer_values(region.clamped(&start.values)));
         }
-        let mut point = self.relax(start, &region, Effort::WARM);
-        let is_promising = !point.is_valid() || point.objective < self.best;
-        if !point.outcome.is_final() && is_promising && (self.setting.is_convex || self.best == f64::INFINITY || point.is_valid()) {
+        let mut point = self.relax(start, &region, Place::Leaf, Effort::WARM);
+        let is_promising = self.setting.classic.is_none() && (!point.is_valid() || point.objective < self.best);
+        if !point.outcome.is_final()
+            && is_promising
+            && (self.setting.is_convex || self.best == f64::INFINITY || point.is_valid())
+        {
             let from = if point.is_valid() { &point.state } else { start };
-            let second = self.relax(from, &region, Effort { route: Route::Barrier, warm: point.is_valid(), iterations: 100, ..Effort::COLD });
-            let is_better = if point.is_valid() { second.is_valid() && second.objective < point.objective } else { second.violation < point.violation };
+            let second = self.relax(
+                from,
+                &region,
+                Place::Leaf,
+                Effort { route: Route::Barrier, warm: point.is_valid(), iterations: 100, ..Effort::COLD },
+            );
+            let is_better = if point.is_valid() {
+                second.is_valid() && second.objective < point.objective
+            } else {
+                second.violation < point.violation
+            };
             point = if is_better { second } else { point };
         }
         Some(self.offer(point))
@@ -131,7 +210,13 @@ impl<'a> Worker<'a> {
 
     pub fn offer_values(&mut self, values: Vec<f64>) -> Point {
         let duals = vec![0.0; self.setting.problem.rows.len()];
-        self.offer(Point { outcome: Outcome::Feasible, objective: f64::NAN, violation: 0.0, duals, state: start_at(values) })
+        self.offer(Point {
+            outcome: Outcome::Feasible,
+            objective: f64::NAN,
+            violation: 0.0,
+            duals,
+            state: start_at(values),
+        })
     }
 
     /// Judges a point against the whole problem.
@@ -160,7 +245,8 @@ impl<'a> Worker<'a> {
         let (began, left) = (Instant::now(), self.monitor.seconds_left());
         let monitor = self.monitor.silent().within((0.85 * left).max(left - 10.0));
         let settings = MipSettings { seed: self.random.u64(..), ..settings };
-        let answer = solve_milp(linear, &Region::of(linear), settings, self.setting.controls.feastol, &monitor, &mut |_| {});
+        let answer =
+            solve_milp(linear, &Region::of(linear), settings, self.setting.controls.feastol, &monitor, &mut |_| {});
         self.findings.work += answer.work;
         self.findings.timings.lp += began.elapsed().as_secs_f64();
         answer

@@ -1,1 +1,5 @@
-//! Linear and mixed-integer models.
+//! Integers, semicontinuous variables and ordered sets, in linear and nonlinear models.
+
+mod domains;
+mod limits;
+mod strategies;

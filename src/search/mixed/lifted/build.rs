@@ -1,7 +1,7 @@
 //! Gives each nonlinear node a column, and ties the column to the node's operands by linear rows.
 
-use super::cuts::{self, Piece, Shape, SurfaceKey, add_bound};
 use super::curve::Curve;
+use super::cuts::{self, Piece, Shape, SurfaceKey, add_bound};
 use crate::eval::Gradients;
 use crate::model::{Binary, Body, Domain, Node, NodeId, Problem, Variable};
 use crate::presolve::{Curvature, Interval, Sides, node_intervals};
@@ -80,10 +80,14 @@ impl<'a> Builder<'a> {
     pub fn new(setting: &'a Setting<'a>, region: &Region, point: Option<&'a [f64]>) -> Self {
         let problem = setting.problem;
         let mut linear = Problem::default();
-        linear.variables = problem.variables.iter().enumerate().map(|(j, variable)| region.applied_to(j, variable)).collect();
+        linear.variables =
+            problem.variables.iter().enumerate().map(|(j, variable)| region.applied_to(j, variable)).collect();
         linear.ordered_sets = problem.ordered_sets.clone();
-        let ranges: Vec<Interval> = region.lower.iter().zip(&region.upper).map(|(&l, &u)| Interval::new(l, u)).collect();
-        let is_switch = |(variable, range): (&Variable, &Interval)| variable.domain.is_integer() && range.upper - range.lower == 1.0;
+        let ranges: Vec<Interval> =
+            region.lower.iter().zip(&region.upper).map(|(&l, &u)| Interval::new(l, u)).collect();
+        let is_switch = |(variable, range): (&Variable, &Interval)| {
+            variable.domain.is_integer() && range.upper - range.lower == 1.0
+        };
         Self {
             setting,
             pieces: Vec::new(),
@@ -116,7 +120,9 @@ impl<'a> Builder<'a> {
         Some(match self.setting.problem.formulas.node(node) {
             Node::Unary(operator, a) => (Curve::Unary(operator), a, 1.0),
             Node::Binary(Binary::Multiply, a, b) if a == b => (Curve::Power(2.0), a, 1.0),
-            Node::Binary(Binary::Power, a, b) if let Some(exponent) = self.constant(b) => (Curve::Power(exponent), a, 1.0),
+            Node::Binary(Binary::Power, a, b) if let Some(exponent) = self.constant(b) => {
+                (Curve::Power(exponent), a, 1.0)
+            }
             Node::Binary(Binary::Power, a, b) => (Curve::Exponential(self.constant(a)?), b, 1.0),
             Node::Binary(Binary::Divide, a, b) => (Curve::Power(-1.0), b, self.constant(a)?),
             _ => return None,
@@ -142,7 +148,9 @@ impl<'a> Builder<'a> {
             let need = self.needs[node.index()];
             match formulas.node(node) {
                 _ if need == NEITHER || self.constant(node).is_some() || self.is_surface(node) => {}
-                Node::Sum(sum) => formulas.sum_parts(sum).1.iter().for_each(|&(part, weight)| self.need(part, weight, need)),
+                Node::Sum(sum) => {
+                    formulas.sum_parts(sum).1.iter().for_each(|&(part, weight)| self.need(part, weight, need))
+                }
                 Node::Unary(..) | Node::Binary(Binary::Multiply | Binary::Divide | Binary::Power, ..) => {
                     formulas.for_each_operand(node, |operand| self.need(operand, 1.0, BOTH))
                 }
@@ -167,27 +175,34 @@ impl<'a> Builder<'a> {
                 body.constant = constant;
                 summands.iter().for_each(|&(part, weight)| add_scaled(&mut body, &self.bodies[part.index()], weight));
             }
-            _ if self.is_surface(node) => body = single(self.surface(SurfaceKey::Node(node), vec![(node, 1.0)], need.upper)),
+            _ if self.is_surface(node) => {
+                body = single(self.surface(SurfaceKey::Node(node), vec![(node, 1.0)], need.upper))
+            }
             _ if let Some((curve, operand, factor)) = self.as_curve(node) => {
                 let (operand, range) = (self.line(operand), range.cofactor(Interval::point(factor)));
                 let need = if factor > 0.0 { need } else { Sides { lower: need.upper, upper: need.lower } };
                 body.linear.push((self.curve(node, curve, operand, range, need), factor));
             }
             Node::Binary(Binary::Multiply, a, b) => body = self.multiply(node, a, b),
-            Node::Binary(Binary::Divide, a, b) if let Some(divisor) = self.constant(b).filter(|divisor| divisor.is_normal()) => {
+            Node::Binary(Binary::Divide, a, b)
+                if let Some(divisor) = self.constant(b).filter(|divisor| divisor.is_normal()) =>
+            {
                 add_scaled(&mut body, &self.bodies[a.index()], divisor.recip())
             }
             Node::Binary(Binary::Divide, a, b) => {
                 let column = self.add_column(range, self.centre_of(node));
                 let divisor = self.line(b);
-                let mut row = self.multiply_lines(node, Line { column, scale: 1.0, offset: 0.0, node: Some(node) }, divisor);
+                let mut row =
+                    self.multiply_lines(node, Line { column, scale: 1.0, offset: 0.0, node: Some(node) }, divisor);
                 add_scaled(&mut row, &self.bodies[a.index()], -1.0);
                 self.linear.add_row(0.0, 0.0, &mut row);
                 body = single(column);
             }
             _ => {
                 let column = self.add_column(range, self.centre_of(node));
-                if let Some(plane) = self.local.as_mut().and_then(|(x, gradients)| cuts::plane(gradients, &[(node, 1.0)], x)) {
+                if let Some(plane) =
+                    self.local.as_mut().and_then(|(x, gradients)| cuts::plane(gradients, &[(node, 1.0)], x))
+                {
                     self.linearise(column, &plane);
                 }
                 body = single(column);
@@ -202,7 +217,9 @@ impl<'a> Builder<'a> {
 
     pub fn add_column(&mut self, range: Interval, centre: f64) -> u32 {
         let usable = |bound: f64, none: f64| if bound.abs() <= LARGEST_BOUND { bound } else { none };
-        self.linear.variables.push(Variable::new(usable(range.lower, f64::NEG_INFINITY), usable(range.upper, f64::INFINITY)));
+        self.linear
+            .variables
+            .push(Variable::new(usable(range.lower, f64::NEG_INFINITY), usable(range.upper, f64::INFINITY)));
         self.ranges.push(range);
         self.centre.push(centre);
         self.is_two_valued.push(false);
@@ -239,7 +256,11 @@ impl<'a> Builder<'a> {
         let ranges = terms.iter().map(|&(term, weight)| self.node_ranges[term.index()].scaled(weight));
         let centre = terms.iter().map(|&(term, weight)| weight * self.centre_of(term)).sum();
         let column = self.add_column(ranges.fold(Interval::point(0.0), |total, part| total + part), centre);
-        self.pieces.push(Piece { column, side: if is_convex { 1.0 } else { -1.0 }, shape: Shape::Surface { key, terms } });
+        self.pieces.push(Piece {
+            column,
+            side: if is_convex { 1.0 } else { -1.0 },
+            shape: Shape::Surface { key, terms },
+        });
         column
     }
 
@@ -264,8 +285,11 @@ impl<'a> Builder<'a> {
         }
         if needs_tangents {
             let piece = Piece { column, side, shape: Shape::Curve { node, curve, operand, range } };
-            let (lower, upper) = (range.lower.max(range.upper.min(0.0) - 1e3), range.upper.min(range.lower.max(0.0) + 1e3));
-            (0..GRID).for_each(|step| piece.add_tangent(lower + (upper - lower) * step as f64 / (GRID - 1) as f64, &mut self.linear));
+            let (lower, upper) =
+                (range.lower.max(range.upper.min(0.0) - 1e3), range.upper.min(range.lower.max(0.0) + 1e3));
+            (0..GRID).for_each(|step| {
+                piece.add_tangent(lower + (upper - lower) * step as f64 / (GRID - 1) as f64, &mut self.linear)
+            });
             self.pieces.push(piece);
         }
         column

@@ -53,6 +53,7 @@ impl Curve {
     pub fn chord(self, range: Interval) -> Option<(f64, f64)> {
         let slope = (self.value(range.upper) - self.value(range.lower)) / (range.upper - range.lower);
         let intercept = self.value(range.lower) - slope * range.lower;
-        (slope.abs() <= 1e8 && intercept.abs() <= 1e10 && (range.upper - range.lower).is_finite()).then_some((slope, intercept))
+        (slope.abs() <= 1e8 && intercept.abs() <= 1e10 && (range.upper - range.lower).is_finite())
+            .then_some((slope, intercept))
     }
 }

@@ -60,9 +60,12 @@ impl Piece {
                 let inside = pool.operands.get(node).into_iter().flatten().filter(|&&at| range.contains(at));
                 inside.for_each(|&at| self.add_tangent(at, linear))
             }
-            Shape::Surface { key, .. } => {
-                pool.planes.get(key).into_iter().flatten().for_each(|plane| add_bound(linear, self.column, self.side, plane))
-            }
+            Shape::Surface { key, .. } => pool
+                .planes
+                .get(key)
+                .into_iter()
+                .flatten()
+                .for_each(|plane| add_bound(linear, self.column, self.side, plane)),
         }
     }
 }
@@ -71,7 +74,8 @@ impl Piece {
 pub fn add_bound(linear: &mut Problem, column: u32, side: f64, body: &Body) {
     let mut row = body.clone();
     row.linear.push((column, -1.0));
-    let (lower, upper) = (if side > 0.0 { f64::NEG_INFINITY } else { 0.0 }, if side < 0.0 { f64::INFINITY } else { 0.0 });
+    let (lower, upper) =
+        (if side > 0.0 { f64::NEG_INFINITY } else { 0.0 }, if side < 0.0 { f64::INFINITY } else { 0.0 });
     linear.add_row(lower, upper, &mut row);
 }
 
@@ -80,7 +84,11 @@ pub fn plane(gradients: &mut Gradients, terms: &[(NodeId, f64)], x: &[f64]) -> O
     let linear = gradients.of(BodyView { constant: 0.0, linear: &[], terms });
     let value: f64 = terms.iter().map(|&(term, weight)| weight * gradients.value(term)).sum();
     let constant = value - linear.iter().map(|&(j, slope)| slope * x[j as usize]).sum::<f64>();
-    (constant.abs() <= 1e12 && linear.iter().all(|entry| entry.1.abs() <= 1e10)).then(|| Body { constant, linear, terms: Vec::new() })
+    (constant.abs() <= 1e12 && linear.iter().all(|entry| entry.1.abs() <= 1e10)).then(|| Body {
+        constant,
+        linear,
+        terms: Vec::new(),
+    })
 }
 
 fn height(plane: &Body, x: &[f64]) -> f64 {
@@ -101,21 +109,29 @@ impl Lifted<'_> {
     fn add_cuts(&mut self, z: &[f64], is_lifted: bool, tolerance: f64, pool: &mut Pool) -> usize {
         let (problem, rows) = (self.setting.problem, self.linear.rows.len());
         // On the edge of a domain a computed slope need not be a tangent's.
-        let towards = |share: f64| -> Vec<f64> { self.setting.interior.iter().zip(z).map(|(inside, x)| x + share * (inside - x)).collect() };
+        let towards = |share: f64| -> Vec<f64> {
+            self.setting.interior.iter().zip(z).map(|(inside, x)| x + share * (inside - x)).collect()
+        };
         let points = [1e-9, 1e-3, 0.5].map(towards);
         let mut gradients = [None, None, None];
         for piece in &self.pieces {
-            let is_cut_off = |value: f64, reached: f64| piece.side * (value - reached) > tolerance * value.abs().max(1e-2);
+            let is_cut_off =
+                |value: f64, reached: f64| piece.side * (value - reached) > tolerance * value.abs().max(1e-2);
             match &piece.shape {
                 Shape::Curve { node, curve, operand, range } => {
                     let at = match is_lifted {
                         true => operand.value(z),
-                        false => operand.at_point(gradients[0].get_or_insert_with(|| Gradients::new(problem, &points[0])), z),
+                        false => {
+                            operand.at_point(gradients[0].get_or_insert_with(|| Gradients::new(problem, &points[0])), z)
+                        }
                     };
                     let at = at.max(range.lower).min(range.upper);
                     let known = pool.operands.entry(*node).or_default();
                     let is_new = !known.iter().any(|known| (known - at).abs() <= 1e-6 * at.abs().max(1e-3));
-                    if is_new && at.is_finite() && (!is_lifted || is_cut_off(curve.value(at).clamp(-1e20, 1e20), z[piece.column as usize])) {
+                    if is_new
+                        && at.is_finite()
+                        && (!is_lifted || is_cut_off(curve.value(at).clamp(-1e20, 1e20), z[piece.column as usize]))
+                    {
                         remember(known, at);
                         piece.add_tangent(at, &mut self.linear);
                     }

@@ -42,11 +42,16 @@ impl<'a> Lifted<'a> {
         let is_whole = |function: usize| {
             let (sides, terms) = (convexity.sides[function], problem.body(function).terms);
             let sign = if sides.upper { 1.0 } else { -1.0 };
-            let is_termwise = terms.iter().all(|&(term, weight)| convexity.curvature(term).scaled(sign * weight).convex);
+            let is_termwise =
+                terms.iter().all(|&(term, weight)| convexity.curvature(term).scaled(sign * weight).convex);
             is_convex(function) && sides.lower != sides.upper && !is_termwise
         };
         for function in (0..problem.function_count()).filter(|&function| !is_whole(function)) {
-            problem.body(function).terms.iter().for_each(|&(term, weight)| builder.need(term, weight, convexity.sides[function]));
+            problem
+                .body(function)
+                .terms
+                .iter()
+                .for_each(|&(term, weight)| builder.need(term, weight, convexity.sides[function]));
         }
         builder.lift_nodes();
         let lift = |builder: &mut Builder, function: usize| {
@@ -56,27 +61,37 @@ impl<'a> Lifted<'a> {
                 let key = SurfaceKey::Function(function);
                 body.linear.push((builder.surface(key, old.terms.to_vec(), convexity.sides[function].upper), 1.0));
             } else {
-                old.terms.iter().for_each(|&(term, weight)| add_scaled(&mut body, &builder.bodies[term.index()], weight));
+                old.terms
+                    .iter()
+                    .for_each(|&(term, weight)| add_scaled(&mut body, &builder.bodies[term.index()], weight));
             }
             body
         };
         let mut objective = Body::default();
         add_scaled(&mut objective, &lift(&mut builder, problem.rows.len()), problem.sense.sign());
         let size = |builder: &Builder, body: &Body| {
-            body.linear.iter().map(|&(j, weight)| (weight * builder.centre[j as usize]).abs()).filter(|size| size.is_finite()).fold(1.0, f64::max)
+            body.linear
+                .iter()
+                .map(|&(j, weight)| (weight * builder.centre[j as usize]).abs())
+                .filter(|size| size.is_finite())
+                .fold(1.0, f64::max)
         };
         let worth = size(&builder, &objective);
         for (index, row) in problem.rows.iter().enumerate() {
             let (mut body, sides) = (lift(&mut builder, index), convexity.sides[index]);
             if let Some(duals) = duals.filter(|_| !is_convex(index)) {
-                let price = (5.0 * duals.get(index).map_or(0.0, |dual| dual.abs())).clamp(0.0, 1e4 * worth) + 10.0 * worth / size(&builder, &body);
+                let price = (5.0 * duals.get(index).map_or(0.0, |dual| dual.abs())).clamp(0.0, 1e4 * worth)
+                    + 10.0 * worth / size(&builder, &body);
                 for (_, sign) in [(sides.lower, 1.0), (sides.upper, -1.0)].into_iter().filter(|side| side.0) {
                     let column = builder.add_column(crate::presolve::Interval::NONNEGATIVE, 0.0);
                     body.linear.push((column, sign));
                     objective.linear.push((column, price));
                 }
             }
-            let (lower, upper) = (if sides.lower { row.lower } else { f64::NEG_INFINITY }, if sides.upper { row.upper } else { f64::INFINITY });
+            let (lower, upper) = (
+                if sides.lower { row.lower } else { f64::NEG_INFINITY },
+                if sides.upper { row.upper } else { f64::INFINITY },
+            );
             builder.linear.add_row(lower, upper, &mut body);
         }
         let Builder { mut linear, pieces, .. } = builder;

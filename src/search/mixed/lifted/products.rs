@@ -19,7 +19,8 @@ impl Builder<'_> {
                 return product;
             }
         }
-        let ways = [(a, b), (b, a)].into_iter().filter_map(|(whole, other)| Some((self.digit_count(whole)?, whole, other)));
+        let ways =
+            [(a, b), (b, a)].into_iter().filter_map(|(whole, other)| Some((self.digit_count(whole)?, whole, other)));
         let Some((_, whole, other)) = ways.min().filter(|way| way.0 <= MOST_DIGITS) else {
             let (a, b) = (self.line(a), self.line(b));
             return self.multiply_lines(node, a, b);
@@ -38,7 +39,8 @@ impl Builder<'_> {
     fn digit_count(&self, node: NodeId) -> Option<usize> {
         let count = |&(column, _): &(u32, f64)| {
             let (column, range) = (column as usize, self.ranges[column as usize]);
-            let is_small = self.linear.variables[column].domain.is_integer() && range.upper - range.lower <= LARGEST_EXPANDED_RANGE;
+            let is_small = self.linear.variables[column].domain.is_integer()
+                && range.upper - range.lower <= LARGEST_EXPANDED_RANGE;
             if self.is_two_valued[column] { Some(1) } else { is_small.then(|| digits_for(range)) }
         };
         self.bodies[node.index()].linear.iter().map(count).sum()
@@ -70,7 +72,13 @@ impl Builder<'_> {
         }
         let (first, second) = (self.ranges[u as usize], self.ranges[v as usize]);
         let column = match u == v {
-            true => self.curve(node, Curve::Power(2.0), Line { column: u, scale: 1.0, offset: 0.0, node: None }, first.abs() * first.abs(), BOTH),
+            true => self.curve(
+                node,
+                Curve::Power(2.0),
+                Line { column: u, scale: 1.0, offset: 0.0, node: None },
+                first.abs() * first.abs(),
+                BOTH,
+            ),
             false => self.envelope(u, v, first, second),
         };
         *self.products.entry(key).or_insert(column)
@@ -93,7 +101,9 @@ impl Builder<'_> {
             (first.lower, second.upper, -1.0),
             (first.upper, second.lower, -1.0),
         ];
-        for (a, b, side) in corners.into_iter().filter(|&(a, b, _)| a.abs().max(b.abs()).max((a * b).abs() / 100.0) <= LARGEST_BOUND) {
+        for (a, b, side) in
+            corners.into_iter().filter(|&(a, b, _)| a.abs().max(b.abs()).max((a * b).abs() / 100.0) <= LARGEST_BOUND)
+        {
             add_bound(&mut self.linear, column, side, &plane(a, b));
         }
         column

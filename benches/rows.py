@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from harness import Bench, Failed, Figure, Word
+from sweep import sweep_beside_commands
 
 # The figure for slpc, the peer's name, and the peer's figure.
 Comparison = tuple[Figure, str, Figure]
@@ -140,4 +141,5 @@ ROWS: dict[str, Callable[[Bench], Comparison]] = {
     "solve/pooling": partial(solve_corpus, "pooling", "haverly"),
     "solve/acopf-1354": partial(solve_beside_ipopt, SMALLER_ACOPF),
     "solve/acopf-2869": partial(solve_beside_ipopt, ACOPF),
+    "sweep/blend": sweep_beside_commands,
 }

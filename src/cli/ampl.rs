@@ -18,7 +18,9 @@ const ENVIRONMENT: &str = "slpc_options";
 pub fn run(stub: &Path, words: &[OsString], session: &mut Session) -> Result<Exit, Failure> {
     let (model, answer) = paths(stub);
     let settings = Settings { controls: controls(words).map_err(Failure::Usage)?, ..Settings::default() };
-    let loaded = session.load(&model, &settings).inspect_err(|failure| {
+    let give_up =
+        |session: &mut Session| conclude(&answer, &nl::Protocol::default(), &Solution::default(), &[], session);
+    let loaded = &session.load_in_time(&model, &settings, give_up).inspect_err(|failure| {
         // So that a caller who ignores the exit status does not read an earlier answer.
         if let (Failure::Input(diagnostics), true) = (failure, model.exists()) {
             let solution = Solution { status: Status::Error, ..Solution::default() };
@@ -28,9 +30,20 @@ pub fn run(stub: &Path, words: &[OsString], session: &mut Session) -> Result<Exi
     let saving = Saving::new(None, &model, loaded, session)?;
     let (solution, diagnostics) = watch::solve(loaded, None, saving.as_ref(), session);
     session.show(&diagnostics);
-    let message = message(&solution, &diagnostics);
-    write_answer(&answer, &loaded.protocol, &message, &solution)?;
+    let exit = conclude(&answer, &loaded.protocol, &solution, &diagnostics, session)?;
     saving.map(|saving| saving.finish(&solution)).transpose()?;
+    Ok(exit)
+}
+
+fn conclude(
+    answer: &Path,
+    protocol: &nl::Protocol,
+    solution: &Solution,
+    diagnostics: &[Diagnostic],
+    session: &Session,
+) -> Result<Exit, Failure> {
+    let message = message(solution, diagnostics);
+    write_answer(answer, protocol, &message, solution)?;
     session.console.print(|writer, _| writeln!(writer, "{}", message.lines().next().unwrap_or_default()))?;
     // Callers take any other exit status for a crash; how the solve ended is in the file.
     Ok(Exit::Success)

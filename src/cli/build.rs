@@ -23,7 +23,7 @@ const MOST_TIMINGS: usize = 1001;
 pub fn run(arguments: &Build, session: &mut Session) -> Result<Exit, Failure> {
     let Build { model, output, timings, .. } = arguments;
     let target = output.as_deref().map(|path| output_format(path, arguments.fixed).map(|it| (path, it))).transpose()?;
-    let loaded = session.load(&model.file, &model.settings())?;
+    let loaded = &session.load(&model.file, &model.settings())?;
     if let Some((path, format)) = target {
         write_model(arguments, loaded, path, format, session)?;
         if !model.json && !timings {
@@ -32,7 +32,7 @@ pub fn run(arguments: &Build, session: &mut Session) -> Result<Exit, Failure> {
     }
     session.console.doing(|| "compiling".into());
     let (problem, began) = (&loaded.problem, Instant::now());
-    let kernels = Box::leak(Box::new(Kernels::compile(problem)));
+    let kernels = &Kernels::compile(problem);
     let mut seconds = Seconds { compile: began.elapsed().as_secs_f64(), ..session.seconds(loaded) };
     if *timings {
         seconds.evaluate = median_evaluation(problem, kernels, loaded.controls.thread_count());

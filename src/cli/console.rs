@@ -12,6 +12,7 @@ const DIAGNOSTICS_SHOWN: usize = 100;
 const PATIENCE: Duration = Duration::from_millis(400);
 const TICK: Duration = Duration::from_millis(100);
 
+#[derive(Clone)]
 pub struct Console {
     quiet: bool,
     progress: Option<ProgressBar>,
@@ -86,14 +87,8 @@ impl Console {
         }
     }
 
-    fn end_progress(&self) {
+    pub fn end_progress(&self) {
         self.progress.iter().for_each(ProgressBar::finish_and_clear);
-    }
-}
-
-impl Drop for Console {
-    fn drop(&mut self) {
-        self.end_progress();
     }
 }
 

@@ -7,6 +7,7 @@ mod check;
 mod console;
 mod interrupt;
 mod log;
+mod overtime;
 mod reference;
 mod session;
 mod solve;

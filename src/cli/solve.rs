@@ -4,28 +4,44 @@ use super::Exit;
 use super::arguments::Solve;
 use super::session::{Failure, Session};
 use super::watch::{self, Saving};
+use crate::api::load::Loaded;
 use crate::api::save;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Checkpoint, Problem, Timings};
-use crate::report::{self, Outcome, Seconds};
+use crate::model::{Checkpoint, Problem, Solution, Timings};
+use crate::report::{self, Destination, Outcome, Seconds};
 
 pub fn run(arguments: &Solve, session: &mut Session) -> Result<Exit, Failure> {
     let Solve { model, out, save, resume, .. } = arguments;
-    let loaded = session.load(&model.file, &model.settings())?;
+    // With the model unread, nothing could tell `--out` from one of its tables, so that is left unwritten.
+    let give_up =
+        |session: &mut Session| present(model.json, &[], &Loaded::default(), &Solution::default(), Vec::new(), session);
+    let loaded = &session.load_in_time(&model.file, &model.settings(), give_up)?;
     out.iter().try_for_each(|destination| destination.check(&session.sources))?;
     let start = starting_point(arguments, &loaded.problem, session)?;
     // The autosaves of a resumed solve go on in the file that it came from.
     let save = save.as_deref().or(resume.as_deref().filter(|_| loaded.controls.autosave > 0));
     let saving = Saving::new(save, &model.file, loaded, session)?;
 
-    let (solution, mut diagnostics) = watch::solve(loaded, start.as_ref(), saving.as_ref(), session);
-    let reports = loaded.reports(&solution, &mut diagnostics);
+    let (solution, diagnostics) = watch::solve(loaded, start.as_ref(), saving.as_ref(), session);
+    let unsaved = saving.and_then(|saving| saving.finish(&solution).err());
+    present(model.json, out, loaded, &solution, diagnostics.into_iter().chain(unsaved).collect(), session)
+}
+
+fn present(
+    json: bool,
+    out: &[Destination],
+    loaded: &Loaded,
+    solution: &Solution,
+    mut diagnostics: Vec<Diagnostic>,
+    session: &Session,
+) -> Result<Exit, Failure> {
+    let reports = loaded.reports(solution, &mut diagnostics);
     session.show(&diagnostics);
     let Timings { compile, evaluate, lp } = solution.timings;
     let outcome = Outcome {
         title: &loaded.name,
         problem: &loaded.problem,
-        solution: &solution,
+        solution,
         reports: &reports,
         diagnostics: &diagnostics,
         sources: &session.sources,
@@ -34,9 +50,8 @@ pub fn run(arguments: &Solve, session: &mut Session) -> Result<Exit, Failure> {
 
     // One output that fails must not cost the others.
     session.console.doing(|| "writing the result".into());
-    let mut written: Vec<_> = saving.iter().map(|saving| saving.finish(&solution)).collect();
-    written.extend(out.iter().map(|destination| destination.write_outcome(&outcome)));
-    written.push(session.console.print(|writer, style| match model.json {
+    let mut written: Vec<_> = out.iter().map(|destination| destination.write_outcome(&outcome)).collect();
+    written.push(session.console.print(|writer, style| match json {
         true => report::write_json(&outcome, writer),
         false => report::write_text(&outcome, style, writer),
     }));

@@ -100,3 +100,26 @@ fn the_time_limit_ends_a_solve() {
     let run = folder.line(&format!("solve m.slpm --json -O maxtime=0.3 -O {ENDLESS}")).exits(0).says("time limit");
     assert_close(run.json()["violation"].as_f64().unwrap(), 0.0, 1e-6);
 }
+
+#[test]
+fn the_time_limit_holds_while_the_model_is_read() {
+    // Nobody writes to the pipe, so reading it never ends.
+    let folder = Folder::with(&[]);
+    assert!(std::process::Command::new("mkfifo").arg(folder.path("slow.nl")).status().unwrap().success());
+    let result = folder.line("solve slow.nl --json -O maxtime=0.01").exits(3).says("being read").json();
+    assert_eq!((&result["status"], &result["objective"]), (&json!("limit"), &json!(null)));
+    folder.line("slow -AMPL maxtime=0.01").exits(0).prints("limit");
+    assert!(folder.read("slow.sol").contains("objno 0 4"));
+}
+
+#[test]
+fn an_integer_search_logs_as_often_as_asked() {
+    let model = "var x[1..6] integer, >= 0, <= 9; constraint c: sum((i + 3) * x[i] for i in 1..6) == 101;
+        minimize d: sum((x[i] - 2.5)^2 + sin(x[i]) for i in 1..6);";
+    let folder = Folder::with(&[("m.slpm", model)]);
+    let lines = |period: usize| {
+        let line = format!("solve m.slpm -O log=0 -O nodelimit=20 -O mipstrategy=slp_in_mip -O miplog={period}");
+        folder.line(&line).stderr.lines().count()
+    };
+    assert!(lines(1) > lines(10) && lines(10) > lines(0));
+}

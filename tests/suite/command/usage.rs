@@ -98,3 +98,16 @@ fn a_full_disk_is_a_failure() {
     let full = std::fs::File::create("/dev/full").unwrap();
     Run::of(workshop().command(&["solve", "shop.slpm"]).stdout(full)).exits(1).says("cannot write to standard output");
 }
+
+#[test]
+fn a_linearisation_is_taken_at_the_point_given() {
+    let folder = Folder::with(&[
+        ("m.slpm", "var x >= 0, <= 9, init 1; maximize gain: x; constraint square: x^2 <= 4;"),
+        ("at.json", r#"{"variables": [{"name": "x", "value": 2}]}"#),
+    ]);
+    // The tangent of x^2 at 1 reaches 4 at 2.5, and the one at 2 does so at 2.
+    for (flags, objective) in [("-q", 2.5), ("--at at.json", 2.0)] {
+        folder.line(&format!("build m.slpm -o linear.mps --linearization {flags}")).exits(0);
+        crate::support::assert_solved(&folder.line("solve linear.mps --json").json(), "optimal", objective);
+    }
+}

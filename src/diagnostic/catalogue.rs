@@ -6,6 +6,9 @@
 
 const PAGES: &[&str] = &[
     include_str!("codes/classic.md"),
+    include_str!("codes/syntax.md"),
+    include_str!("codes/check.md"),
+    include_str!("codes/instantiate.md"),
     include_str!("codes/data.md"),
     include_str!("codes/eval.md"),
     include_str!("codes/explain.md"),

@@ -147,7 +147,7 @@ impl Run<'_> {
                 }
                 _ => "this is false".to_owned(),
             };
-            Err(Diagnostic::error("E0312", format!("check failed{place}: {reason}")).at(condition.span, found).into())
+            Err(Diagnostic::error("E0311", format!("check failed{place}: {reason}")).at(condition.span, found).into())
         })
     }
 

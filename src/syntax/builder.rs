@@ -47,9 +47,32 @@ impl<'text> Builder<'text> {
         Statement { span, kind: StatementKind::Broken(name) }
     }
 
-    pub fn clause(&self, mut list: Vec<Clause>, head: Span, value: Option<Expr>) -> Vec<Clause> {
-        list.push(Clause { head, value });
+    /// Without a comma, `>= 0 <= 10` parses as one comparison, which is cut up here into the clauses that were meant.
+    pub fn clause(&mut self, mut list: Vec<Clause>, head: Span, value: Option<Expr>) -> Vec<Clause> {
+        match value {
+            Some(Expr { kind: ExprKind::Chain(first, links), .. }) if self.runs_on(head, &first, &links) => {
+                list.push(Clause { head, value: Some(*first) });
+                let mut links = links.into_iter();
+                while let Some(Link { operator, span, mut operand }) = links.next() {
+                    // All that follows `=` is its value.
+                    for link in links.by_ref().take(if operator == Infix::Assign { usize::MAX } else { 0 }) {
+                        operand = self.chain(operand, link.span, link.operator, link.operand);
+                    }
+                    list.push(Clause { head: span, value: Some(operand) });
+                }
+            }
+            value => list.push(Clause { head, value }),
+        }
         list
+    }
+
+    fn runs_on(&self, head: Span, first: &Expr, links: &[Link]) -> bool {
+        links[0].operator.level() == Level::Comparison
+            && match &self.text[head.range()] {
+                "=" | ":=" | "when" => false,
+                "default" => is_literal(first),
+                _ => true,
+            }
     }
 
     pub fn number(&mut self, span: Span) -> ExprKind {
@@ -140,6 +163,13 @@ impl<'text> Builder<'text> {
         let depth = otherwise.depth.max(condition.depth.max(then.depth) + 1);
         branches.push_front((condition, then));
         self.limited(Expr { span, depth, kind: otherwise.kind })
+    }
+}
+
+fn is_literal(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Prefix(_, operand) => is_literal(operand),
+        kind => matches!(kind, ExprKind::Number(_) | ExprKind::Text(_) | ExprKind::Map(_) | ExprKind::List(_)),
     }
 }
 

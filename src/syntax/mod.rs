@@ -4,6 +4,8 @@ pub mod ast;
 mod builder;
 mod errors;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod token;
 
 pub use token::{RESERVED_WORDS, Token, tokens};

@@ -183,7 +183,10 @@ impl Machine<'_> {
             Binary::Power if b == 2.0 => a * a,
             _ => operator.apply(a, b),
         };
-        self.defined(value, [a, b], span, |a, b| format!("{a} {} {b}", operator.name()))
+        self.defined(value, [a, b], span, |a, b| match operator {
+            Binary::Power if a.starts_with('-') => format!("({a})^{b}"),
+            _ => format!("{a} {} {b}", operator.name()),
+        })
     }
 
     /// An infinity may be carried along, but not made. A report shows an empty cell rather than an error.

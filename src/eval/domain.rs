@@ -86,7 +86,7 @@ impl Search<'_> {
                 "bound the divisor away from zero, or multiply both sides by it"
             }
             Node::Binary(Binary::Power, a, _) if value(a) == 0.0 => "a negative power needs a base that is not zero",
-            Node::Binary(Binary::Power, _, _) if value(node).is_nan() => {
+            Node::Binary(Binary::Power, a, b) if value(a).powf(value(b)).is_nan() => {
                 "a fractional power needs a base that is not negative"
             }
             _ => return None,

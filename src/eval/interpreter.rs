@@ -46,7 +46,7 @@ impl<'a> Interpreter<'a> {
     }
 
     pub fn value(&mut self, id: NodeId, value: impl Fn(NodeId) -> f64) -> f64 {
-        match self.problem.formulas.node(id) {
+        let result = match self.problem.formulas.node(id) {
             Node::Constant(constant) => constant,
             Node::Variable(variable) => self.x[variable as usize],
             Node::Sum(sum) => {
@@ -60,7 +60,8 @@ impl<'a> Interpreter<'a> {
             Node::Call { .. } => 0.0,
             Node::Output { call, index } => self.answer(call, value, None).outputs[index as usize],
             Node::Query(query) => self.queries.answer(query, Queries::row_of(query, &self.problem.rows)),
-        }
+        };
+        if result.is_infinite() && slopes::has_pole(&self.problem.formulas, id) { f64::NAN } else { result }
     }
 
     /// Visits the operands that `varies` accepts, each with the node's derivative by it. An output's operands are the

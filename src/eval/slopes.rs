@@ -1,12 +1,22 @@
-//! First derivatives of the operators, for the interpreter. The kernels derive theirs separately.
+//! The operators' poles, and their first derivatives for the interpreter. The kernels derive theirs separately.
 
-use crate::model::{Binary, Unary};
+use crate::model::{Binary, Formulas, Node, NodeId, Unary};
 use std::f64::consts::{FRAC_2_SQRT_PI, LOG10_E};
 
 /// The product in the chain rule: a zero factor wins over an infinite or undefined one.
 #[inline]
 pub fn chain(a: f64, b: f64) -> f64 {
     if a == 0.0 || b == 0.0 { 0.0 } else { a * b }
+}
+
+/// Whether a node is infinite at the edge of its domain, as `ln` is at 0. That counts as undefined, so that nothing
+/// further out, such as `exp`, can turn it back into a number.
+pub fn has_pole(formulas: &Formulas, node: NodeId) -> bool {
+    match formulas.node(node) {
+        Node::Unary(Unary::Ln | Unary::Log10 | Unary::Atanh, _) | Node::Binary(Binary::Divide, ..) => true,
+        Node::Binary(Binary::Power, _, exponent) => formulas.as_constant(exponent).is_none_or(|power| power < 0.0),
+        _ => false,
+    }
 }
 
 pub fn unary(operator: Unary, a: f64) -> f64 {

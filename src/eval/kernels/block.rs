@@ -173,14 +173,24 @@ impl Block {
         let starts = &kernels.jacobian.starts[self.functions.start..=self.functions.end];
         let mut entry = starts[0] as usize;
         for (function, &end) in self.functions.clone().zip(&starts[1..]) {
-            let mut total = 0.0;
             // SAFETY: the entries are the pattern's, its columns are variables, and the function is this block's.
             unsafe {
-                while entry < end as usize {
+                let addend = |entry: usize| {
                     let coefficient = *coefficients.add(entry);
-                    total += coefficient * *arrays.point.add(*columns.add(entry) as usize);
                     visit(entry, coefficient);
-                    entry += 1;
+                    coefficient * *arrays.point.add(*columns.add(entry) as usize)
+                };
+                // Four at a time, so that a long row does not wait on each addition.
+                let mut total = 0.0;
+                while entry + 4 <= end as usize {
+                    total += (addend(entry) + addend(entry + 1)) + (addend(entry + 2) + addend(entry + 3));
+                    entry += 4;
+                }
+                for _ in 0..3 {
+                    if entry < end as usize {
+                        total += addend(entry);
+                        entry += 1;
+                    }
                 }
                 *arrays.sums.add(function) = total;
             }

@@ -67,7 +67,7 @@ impl Expressions {
     /// `adjoint` times the derivative of operation `id` by its operand at `position`.
     fn share(&mut self, id: Id, position: usize, adjoint: Id) -> Option<Id> {
         let slope = match self.ops[id as usize] {
-            Op::Add(..) => return Some(adjoint),
+            Op::Add(..) | Op::Finite(_) => return Some(adjoint),
             Op::Chain(a, b) | Op::Binary(Binary::Multiply, a, b) => [b, a][position],
             Op::Select(condition, ..) => return (position > 0).then(|| self.gate(condition, position == 1, adjoint)),
             Op::Binary(operator @ (Binary::Min | Binary::Max), a, b) => {

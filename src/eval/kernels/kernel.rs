@@ -92,7 +92,7 @@ impl Kernel {
                             condition if condition.is_nan() => condition,
                             condition => values[if condition != 0.0 { a } else { b } as usize],
                         },
-                        Op::Unary(_, a) => op.apply(values[a as usize], 0.0),
+                        Op::Finite(a) | Op::Unary(_, a) => op.apply(values[a as usize], 0.0),
                         Op::Add(a, b) | Op::Chain(a, b) | Op::Binary(_, a, b) => {
                             op.apply(values[a as usize], values[b as usize])
                         }

@@ -21,6 +21,8 @@ pub enum Op {
     Add(Id, Id),
     /// A product that is zero if either factor is.
     Chain(Id, Id),
+    /// Turns an infinity into NaN.
+    Finite(Id),
     Unary(Unary, Id),
     Binary(Binary, Id, Id),
     Select(Id, Id, Id),
@@ -42,6 +44,7 @@ impl Op {
         match self {
             Self::Add(a, b) => Self::Add(map(a), map(b)),
             Self::Chain(a, b) => Self::Chain(map(a), map(b)),
+            Self::Finite(a) => Self::Finite(map(a)),
             Self::Unary(operator, a) => Self::Unary(operator, map(a)),
             Self::Binary(operator, a, b) => Self::Binary(operator, map(a), map(b)),
             Self::Select(condition, a, b) => Self::Select(map(condition), map(a), map(b)),
@@ -55,6 +58,7 @@ impl Op {
         match self {
             Self::Add(..) => a + b,
             Self::Chain(..) => chain(a, b),
+            Self::Finite(_) => a * 0.0 + a,
             Self::Binary(Binary::Multiply, ..) => a * b,
             Self::Binary(operator, ..) => operator.apply(a, b),
             Self::Unary(Unary::Sin, _) => trigonometry::sine_and_cosine(a)[0],

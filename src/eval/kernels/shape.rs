@@ -4,6 +4,7 @@ use super::cuts::Cuts;
 use super::differentiate::Expressions;
 use super::kernel::Kernel;
 use super::program::{Id, Op, Program, Target, Widths};
+use crate::eval::slopes::has_pole;
 use crate::model::{Binary, Formulas, Node, NodeId};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock};
@@ -160,7 +161,8 @@ impl<'a> Shapes<'a> {
                 unreachable!("variables and inner values go into slots")
             }
         };
-        self.push(op)
+        let result = self.push(op);
+        if has_pole(self.formulas, node) { self.push(Op::Finite(result)) } else { result }
     }
 
     fn operand(&mut self, node: NodeId) -> Id {

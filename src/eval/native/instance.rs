@@ -2,7 +2,8 @@
 
 use super::convention::{Function, NameList, Object, Reply, Request};
 use super::library::{Address, Code};
-use super::{ConstantDerivatives, Declaration, Differences};
+use super::settings::Settings;
+use super::{ConstantDerivatives, Declaration};
 use crate::controls::Controls;
 use crate::eval::differences::{CENTRAL_STEP, SECOND_STEP, Sample, Stencil, step};
 use crate::model::UserFunction;
@@ -37,14 +38,6 @@ pub struct State {
     linearisation: Option<Linearisation>,
     /// Once derivatives have been worked out: for each input, its column if that is constant.
     constant_columns: Option<Vec<Option<Vec<f64>>>>,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-struct Settings {
-    estimates_small_moves: bool,
-    is_forward: bool,
-    /// Absolute and relative, for deducing constant derivatives.
-    tolerances: (f64, f64),
 }
 
 #[derive(Debug)]
@@ -224,30 +217,6 @@ impl Linearisation {
         };
         let results = self.results.iter().enumerate().map(|(index, result)| result + change(index)).collect();
         Self { inputs: inputs.to_vec(), results, jacobian: self.jacobian.clone() }
-    }
-}
-
-impl Settings {
-    fn new(declaration: &Declaration, controls: &Controls) -> Self {
-        let controls = &controls.functions;
-        // Three bits of `funceval` for each choice: no, yes, and whether that overrides a function's own.
-        let choose = |own: Option<bool>, first_bit: u32| {
-            let bits = controls.funceval >> first_bit;
-            let general = (bits & 0b11 != 0).then_some(bits & 1 == 0);
-            if bits & 0b100 != 0 { general.or(own) } else { own.or(general) }.unwrap_or(false)
-        };
-        Self {
-            estimates_small_moves: choose(declaration.estimates_small_moves, 3),
-            is_forward: choose(declaration.differences.map(|kind| kind == Differences::Forward), 6),
-            tolerances: (controls.cdtol_a, controls.cdtol_r),
-        }
-    }
-
-    fn is_straight(self, Stencil { below, above }: &Stencil, centre: &Sample) -> bool {
-        let (absolute, relative) = self.tolerances;
-        let sizes = below.results.iter().zip(&above.results).map(|(below, above)| (below + above).abs() / 2.0);
-        let slopes = below.slopes_to(centre).into_iter().zip(centre.slopes_to(above));
-        slopes.zip(sizes).all(|((down, up), size)| (down - up).abs() <= absolute.max(relative * size))
     }
 }
 

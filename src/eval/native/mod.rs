@@ -5,6 +5,7 @@ mod convention;
 mod instance;
 mod library;
 mod linker;
+mod settings;
 
 pub use instance::{Origin, origin, wrap};
 pub use linker::{FunctionId, Linker, Wanted};

@@ -63,3 +63,24 @@ fn a_domain_error_names_the_operation_its_argument_the_row_and_the_place() {
     assert_eq!((slope.code, &slope.message[..]), ("E0602", "`sqrt(0)` has no finite derivative in `yield`"));
     assert_eq!(domain_error(&problem, &[1e6, 0.0]).unwrap().message, "`exp(1000)` is too large to store in `yield`");
 }
+
+#[test]
+fn a_pole_cannot_be_hidden_but_an_overflow_may() {
+    let hidden = minimizing(2, |formulas, x| {
+        let logarithm = formulas.unary(Unary::Ln, x[0]);
+        let quotient = formulas.binary(Binary::Divide, logarithm, x[1]);
+        formulas.unary(Unary::Exp, quotient)
+    });
+    for (x, operation) in [([0.0, 1.0], "`ln(0)` is undefined"), ([0.5, 0.0], " / 0` is undefined")] {
+        assert_eq!(violation(&hidden, &x), f64::INFINITY);
+        assert!(Dense::both_ways(&stepped_and_compiled(&hidden), &x, &[1.0]).values[0].is_nan());
+        assert!(domain_error(&hidden, &x).unwrap().message.contains(operation));
+    }
+    let logistic = minimizing(1, |formulas, x| {
+        let (one, growth) = (formulas.constant(1.0), formulas.unary(Unary::Exp, x[0]));
+        let divisor = total(formulas, &[one, growth]);
+        formulas.binary(Binary::Divide, one, divisor)
+    });
+    let saturated = Dense::both_ways(&stepped_and_compiled(&logistic), &[1000.0], &[1.0]);
+    assert_eq!((violation(&logistic, &[1000.0]), saturated.values[0], saturated.jacobian[0][0]), (0.0, 0.0, 0.0));
+}

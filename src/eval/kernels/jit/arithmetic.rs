@@ -42,6 +42,10 @@ impl<'a, 'b> Emitter<'a, 'b> {
             Op::Unary(Unary::Sqrt, a) => self.builder.ins().sqrt(value(a)),
             Op::Unary(Unary::Sin, a) => self.angle(value(a))[0],
             Op::Unary(Unary::Cos, a) => self.angle(value(a))[1],
+            Op::Finite(a) => {
+                let zero_or_nan = self.scale(value(a), 0.0);
+                self.add(zero_or_nan, value(a))
+            }
             Op::Chain(a, b) => {
                 let product = self.multiply(value(a), value(b));
                 [a, b].into_iter().fold(product, |product, factor| {

@@ -10,6 +10,7 @@ const PAGES: &[&str] = &[
     include_str!("codes/check.md"),
     include_str!("codes/instantiate.md"),
     include_str!("codes/data.md"),
+    include_str!("codes/formats.md"),
     include_str!("codes/eval.md"),
     include_str!("codes/explain.md"),
     include_str!("codes/command.md"),

@@ -6,6 +6,8 @@ pub mod nl;
 mod outline;
 mod slpm;
 mod spelling;
+#[cfg(test)]
+mod tests;
 
 use crate::data;
 use crate::diagnostic::Diagnostic;
@@ -30,7 +32,7 @@ pub fn write(problem: &Problem, path: &Path, format: Format) -> Result<Vec<Diagn
     let (text, warnings) = match format {
         Format::Mps => mps::Matrix::from_problem(problem)?.to_text(mps::Layout::Free)?,
         Format::FixedMps => mps::Matrix::from_problem(problem)?.to_text(mps::Layout::Fixed)?,
-        Format::Model => (slpm::text(problem)?, Vec::new()),
+        Format::Model => (slpm::text(problem)?, slpm::losses(problem)),
         Format::Nl => return nl::write(problem, path).map(|()| Vec::new()),
     };
     save(path, |out| out.write_all(text.as_bytes())).map(|()| warnings)

@@ -50,7 +50,18 @@ impl Matrix {
         }
         (0..problem.function_count()).for_each(|function| raising.entries(function));
         raising.hints();
+        raising.matrix.keep_slp_data();
         Ok(raising.matrix)
+    }
+
+    /// A reader ignores SLPDATA for a variable that is only linear, unless one of its numbers is written as a formula.
+    fn keep_slp_data(&mut self) {
+        for (index, is_slp) in (0..).zip(self.slp_variables()) {
+            let column = &mut self.columns[index];
+            if let Some(entry) = column.entries.first_mut().filter(|_| !is_slp && column.slp.is_some()) {
+                (entry.factor, entry.formula) = (1.0, Some(Formula::operand(Token::Constant(entry.factor))));
+            }
+        }
     }
 }
 

@@ -2,11 +2,14 @@
 
 mod expression;
 mod externs;
+mod hints;
 
 use super::spelling::{Number, Unique, compact};
 use super::{outline, unwritable};
+use crate::check::BUILTINS;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Node, NodeId, Problem, Row, RowWeight, Sense, SosKind, Tolerances, Unary, Variable};
+use crate::model::{Node, NodeId, Problem, Row, Sense, SosKind, Unary, Variable};
+pub use hints::losses;
 use rustc_hash::FxHashMap;
 
 const LINE_WIDTH: usize = 110;
@@ -88,7 +91,7 @@ fn identifier(name: &str) -> String {
 impl<'a> Writer<'a> {
     fn new(problem: &'a Problem) -> Result<Self, Diagnostic> {
         let mut unique = Unique::new(usize::MAX);
-        let builtin = SUPPLIED.iter().map(|entry| entry.0.name());
+        let builtin = BUILTINS.iter().map(|builtin| builtin.name).chain(SUPPLIED.iter().map(|entry| entry.0.name()));
         RESERVED.split_whitespace().chain(builtin).for_each(|word| drop(unique.claim(word)));
         let (externs, text) = externs::declare(problem, &mut unique)?;
         let variables = (0..problem.variables.len()).map(|variable| compact(&problem.variable_names, variable));
@@ -133,20 +136,6 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn variable_clauses(&self) -> Vec<Vec<String>> {
-        let mut clauses = vec![Vec::new(); self.variables.len()];
-        for &(variable, size) in &self.problem.hints.step_bounds {
-            clauses[variable as usize].push(format!("step {}", Number(size.min(1e20))));
-        }
-        for (variable, tolerances) in &self.problem.hints.tolerances {
-            let given = Tolerances::NAMES.iter().zip(tolerances.0);
-            let given: Vec<_> =
-                given.filter_map(|(name, value)| Some(format!("{name} = {}", Number(value?)))).collect();
-            clauses[*variable as usize].extend((!given.is_empty()).then(|| format!("tol({})", given.join(", "))));
-        }
-        clauses
-    }
-
     fn variable(&mut self, index: usize, hints: &[String]) {
         let variable @ Variable { lower, upper, domain, .. } = self.problem.variables[index];
         let mut clauses = Vec::new();
@@ -185,23 +174,6 @@ impl<'a> Writer<'a> {
             let keyword = if self.problem.sense == Sense::Maximize { "maximize" } else { "minimize" };
             self.function(self.problem.rows.len(), keyword, &body);
         }
-    }
-
-    fn row_clauses(&self, is_wanted: impl Fn(u32) -> bool) -> FxHashMap<u32, String> {
-        let (hints, mut clauses) = (&self.problem.hints, FxHashMap::<u32, String>::default());
-        let mut add = |row: u32, clause: String| clauses.entry(row).or_default().extend([", ", &clause]);
-        for determining in &hints.determining {
-            add(determining.row, format!("determines {}", self.variables[determining.variable as usize]));
-        }
-        hints.enforced.iter().for_each(|&row| add(row, "enforced".to_owned()));
-        for &(row, RowWeight::Factor(weight) | RowWeight::Absolute(weight)) in &hints.weights {
-            add(row, format!("weight {}", Number(weight)));
-        }
-        for delay in hints.delays.iter().filter(|delay| is_wanted(delay.row)) {
-            let when = delay.when.map_or(String::new(), |node| format!(" when {}", self.expression(node, 0)));
-            add(delay.row, format!("delay {}{when}", delay.iterations));
-        }
-        clauses
     }
 
     fn constraints(&mut self, rows: impl Iterator<Item = usize>) {

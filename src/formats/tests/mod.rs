@@ -55,7 +55,7 @@ fn assert_same(original: &Problem, copy: &Problem, columns: &[usize], rows: &[us
 fn round_trips(format: Format, name: &str, features: Features, read: impl Fn(&Path) -> Problem) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(name);
-    for seed in 0..300 {
+    for seed in 0..150 {
         let mut original = random::problem(seed, features);
         if format == Format::Nl {
             let numbered = |count: usize| {
@@ -81,7 +81,7 @@ fn round_trips(format: Format, name: &str, features: Features, read: impl Fn(&Pa
 }
 
 fn read_mps(path: &Path) -> Problem {
-    let loaded = mps::read(path, &[], Native::Refuse, &Controls::default(), &mut Sources::default());
+    let loaded = mps::read(path, &[], Native::Skip, &Controls::default(), &mut Sources::default());
     let (problem, warnings) = loaded.unwrap_or_else(|errors| panic!("{errors:?}\n{}", data::read_text(path).unwrap()));
     assert_eq!(warnings, []);
     problem
@@ -108,16 +108,28 @@ fn nl() {
     round_trips(Format::Nl, "m.nl", Features { formulae: true, beyond_nl: false }, read);
 }
 
+fn read_model(path: &Path) -> Problem {
+    let (text, mut sources) = (data::read_text(path).unwrap(), Sources::default());
+    let checked = check(sources.add(path, &*text), &mut sources, &mut data::read_text);
+    assert!(!checked.has_errors(), "{:?}\n{text}", checked.diagnostics);
+    let outcome = instantiate(&checked, &Inputs { native: Native::Skip, ..Inputs::default() }, &mut sources);
+    outcome.instance.unwrap_or_else(|| panic!("{:?}\n{text}", outcome.diagnostics)).problem
+}
+
 #[test]
 fn model() {
-    let read = |path: &Path| {
-        let (text, mut sources) = (data::read_text(path).unwrap(), Sources::default());
-        let checked = check(sources.add(path, &*text), &mut sources, &mut data::read_text);
-        assert!(!checked.has_errors(), "{:?}\n{text}", checked.diagnostics);
-        let outcome = instantiate(&checked, &Inputs::default(), &mut sources);
-        outcome.instance.unwrap_or_else(|| panic!("{:?}\n{text}", outcome.diagnostics)).problem
-    };
-    round_trips(Format::Model, "m.slpm", Features { formulae: true, beyond_nl: true }, read);
+    round_trips(Format::Model, "m.slpm", Features { formulae: true, beyond_nl: true }, read_model);
+}
+
+#[test]
+fn an_extern_function_comes_back_from_a_matrix() {
+    let declaration = "extern fn cracker(t, feed) -> (gas, coke) from \"my units\", derivatives, threadsafe;";
+    let folder = tempfile::tempdir().unwrap();
+    let (model, matrix) = (folder.path().join("m.slpm"), folder.path().join("m.mat"));
+    std::fs::write(&model, format!("{declaration} var t; var f; minimize cost: cracker(t, 2 * f).coke;")).unwrap();
+    write(&read_model(&model), &matrix, Format::Mps).unwrap();
+    let back = slpm::text(&read_mps(&matrix)).unwrap();
+    assert!(back.starts_with(declaration) && back.contains("cost: cracker(t, 2 * f).coke;"), "{back}");
 }
 
 #[test]

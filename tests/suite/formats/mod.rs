@@ -95,14 +95,3 @@ fn every_operator_survives_each_format() {
         assert_eq!((&run["size"]["variables"], &run["size"]["constraints"]), (&8.into(), &6.into()));
     }
 }
-
-#[test]
-fn a_user_function_is_written_without_loading_its_library() {
-    let model = r#"extern fn cracker(t, feed) -> (gas, coke) from "my units", derivatives;
-        var t; var f; minimize cost: cracker(t, 2 * f).coke;"#;
-    let folder = Folder::with(&[("m.slpm", model)]);
-    build(&folder, "m.slpm", "m.mat");
-    build(&folder, "m.mat", "back.slpm");
-    let back = folder.read("back.slpm");
-    assert!(back.starts_with(model.lines().next().unwrap()) && back.contains("cracker(t, 2 * f).coke"), "{back}");
-}

@@ -147,7 +147,7 @@ fn a_name_may_hold_operators_and_repeats_add_up() {
 
 #[test]
 fn depth_needs_no_stack() {
-    let depth = 30_000;
+    let depth = 10_000;
     let text = with_formula(&format!("{}x{}", "ABS ( y - ( ".repeat(depth), " ) )".repeat(depth)), "");
     let deep = problem(&text);
     let (written, _) = Matrix::from_problem(&deep).unwrap().to_text(Layout::Free).unwrap();

@@ -27,7 +27,8 @@ impl Cascade {
 }
 
 impl Link {
-    /// Newton's method on the row, within the bounds. The variable is left at the best value that was seen.
+    /// Newton's method on the row, within the bounds, halving a step that overshoots. The variable is left at the best
+    /// value that was seen.
     pub fn solve(&self, problem: &Problem, x: &mut [f64], lower: f64, upper: f64, steps: usize) {
         let target = problem.rows[self.row].lower;
         let mut best = (f64::INFINITY, x[self.variable]);
@@ -35,7 +36,11 @@ impl Link {
             let (value, slope) = self.function.value_and_slope(problem, x, self.variable);
             let (residual, current) = (value - target, x[self.variable]);
             if residual.is_nan() || residual.abs() >= best.0 {
-                break;
+                if (current - best.1).abs() <= 1e-9 * current.abs() {
+                    break;
+                }
+                x[self.variable] = current.midpoint(best.1);
+                continue;
             }
             best = (residual.abs(), current);
             let next = within(current - residual / slope, lower, upper);

@@ -26,7 +26,8 @@ fn write_control(control: &Control, style: Style, writer: &mut dyn Write) -> io:
     writeln!(writer, "{}: {}", style.bold(control.name), control.help)?;
     writeln!(writer, "  default  {}", control.default())?;
     writeln!(writer, "  takes    {}", control.accepted())?;
-    writeln!(writer, "  method   {}", control.methods.name())
+    writeln!(writer, "  method   {}", control.methods.name())?;
+    controls::bits::of(control.name).iter().try_for_each(|(value, help)| writeln!(writer, "  {value:>6}   {help}"))
 }
 
 fn write_controls(style: Style, writer: &mut dyn Write) -> io::Result<()> {

@@ -30,7 +30,7 @@ attributes! {
     1002 objsense: Real;
     /// Iterations.
     1003 iter: Integer;
-    /// Why the classic method stopped; see the bitmaps. 0 is full convergence.
+    /// Why the classic method stopped, as a bitmap. 0 is full convergence.
     1004 status: Integer;
     /// Iterations over all nodes of an integer search.
     1005 mipiter: Integer;

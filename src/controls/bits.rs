@@ -1,87 +1,185 @@
-//! The bits of the controls that are bitmaps.
+//! The bits of the controls and attributes that are bitmaps.
 
-pub mod algorithm {
-    pub const NO_STEP_BOUNDS: u32 = 1;
-    pub const STEP_BOUNDS_AS_REQUIRED: u32 = 2;
-    pub const ESTIMATE_STEP_BOUNDS: u32 = 4;
-    pub const DYNAMIC_DAMPING: u32 = 8;
-    pub const HOLD_CONVERGED_VALUES: u32 = 16;
-    pub const RETAIN_PREVIOUS_VALUE: u32 = 32;
-    pub const RESET_DELTA_Z: u32 = 64;
-    pub const QUICK_CHECK: u32 = 128;
-    pub const ESCALATE: u32 = 256;
-    pub const SWITCH_TO_PRIMAL: u32 = 512;
-    pub const CONTINUE_AT_MAXIMUM_COST: u32 = 2048;
-    pub const ACCEPT_ERRORS: u32 = 4096;
+/// A value, with what it means.
+pub type Bit = (u32, &'static str);
+
+/// Declares a module of constants for each bitmap, and lists them by the names that use them.
+macro_rules! bitmaps {
+    ($($module:ident for $($user:ident),+ { $(#[doc = $help:literal] $bit:ident = $value:literal;)* })*) => {
+        $(pub mod $module {
+            $(#[doc = $help] pub const $bit: u32 = $value;)*
+            pub(in crate::controls) const ALL: &[super::Bit] = &[$(($bit, $help.trim_ascii())),*];
+        })*
+
+        /// Empty for a name that is no bitmap.
+        pub fn of(name: &str) -> &'static [Bit] {
+            match name {
+                $($(stringify!($user))|+ => $module::ALL,)*
+                _ => &[],
+            }
+        }
+    };
 }
 
-pub mod augmentation {
-    pub const MINIMAL: u32 = 1;
-    pub const EVEN_HANDED: u32 = 2;
-    pub const EQUALITY_ERRORS: u32 = 4;
-    pub const NONLINEAR_ERRORS: u32 = 8;
-    pub const PENALTY_DELTAS: u32 = 16;
-    pub const ARITHMETIC_WEIGHTS: u32 = 32;
-    pub const STEPS_FROM_RANGE: u32 = 64;
-    pub const STEPS_FROM_LARGEST: u32 = 128;
-    pub const STEP_BOUND_ROWS: u32 = 256;
-    pub const ALL_ERRORS: u32 = 512;
-}
-
-pub mod cascade {
-    pub const DETERMINING_ROWS: u32 = 1;
-    pub const DRIFTED_IN_COEFFICIENTS: u32 = 2;
-    pub const ALL_IN_COEFFICIENTS: u32 = 4;
-    pub const DRIFTED_STRUCTURAL: u32 = 8;
-    pub const ALL_STRUCTURAL: u32 = 16;
-}
-
-pub mod decompose {
-    pub const ON: u32 = 1;
-    pub const ONLY_LINEAR: u32 = 2;
-    pub const FIXED_COLUMNS: u32 = 4;
-    pub const ONLY_STRUCTURAL: u32 = 8;
-    pub const FIXED_ARE_CONSTANT: u32 = 16;
-    pub const SKIP_ZERO_COLUMNS: u32 = 32;
-}
-
-pub mod presolve {
-    pub const ON: u32 = 1;
-    pub const FIX_ZEROS: u32 = 2;
-    pub const FIX_ALL: u32 = 4;
-    pub const TIGHTEN: u32 = 8;
-    pub const TIGHTEN_AT_NODES: u32 = 16;
-    pub const KEEP_COEFFICIENTS: u32 = 256;
-    pub const KEEP_DELTAS: u32 = 512;
-}
-
-pub mod zerocriterion {
-    pub const NONBASIC_VARIABLE: u32 = 1;
-    pub const NONBASIC_DELTA: u32 = 2;
-    pub const BASIC_VARIABLE: u32 = 4;
-    pub const BASIC_DELTA: u32 = 8;
-    pub const DETERMINED_DELTA: u32 = 16;
-    pub const PRINT: u32 = 32;
-}
-
-pub mod mipalgorithm {
-    pub const CONVERGE_ROOT: u32 = 1;
-    pub const CONVERGE_FINAL: u32 = 2;
-    pub const RELAX_AFTER_ROOT: u32 = 4;
-    pub const FIX_AFTER_ROOT: u32 = 8;
-    pub const RELAX_AT_NODES: u32 = 16;
-    pub const FIX_AT_NODES: u32 = 32;
-    pub const LIMIT_NODE_ITERATIONS: u32 = 64;
-    pub const RELAX_AT_SOLUTION: u32 = 128;
-    pub const FIX_AT_SOLUTION: u32 = 256;
-    pub const MIP_IN_SLP: u32 = 512;
-    pub const SLP_MIP_SLP: u32 = 1024;
-}
-
-/// Of `miprelaxstepbounds` and `mipfixstepbounds`.
-pub mod step_bound_class {
-    pub const ONLY_STRUCTURAL: u32 = 1;
-    pub const STRUCTURAL: u32 = 2;
-    pub const ONLY_IN_COEFFICIENTS: u32 = 4;
-    pub const IN_COEFFICIENTS: u32 = 8;
+bitmaps! {
+    algorithm for algorithm {
+        /// Apply no step bounds, unless an LP is unbounded.
+        NO_STEP_BOUNDS = 1;
+        /// Bound a variable only once it has turned round.
+        STEP_BOUNDS_AS_REQUIRED = 2;
+        /// Estimate step bounds from the early iterations.
+        ESTIMATE_STEP_BOUNDS = 4;
+        /// Adapt each variable's damping factor.
+        DYNAMIC_DAMPING = 8;
+        /// Keep the assumed value of a variable that passes a strict test.
+        HOLD_CONVERGED_VALUES = 16;
+        /// Keep the assumed value of a variable whose determining row has no slope.
+        RETAIN_PREVIOUS_VALUE = 32;
+        /// After converging, go on without delta_z.
+        RESET_DELTA_Z = 64;
+        /// Skip the tests of terms once one variable has failed.
+        QUICK_CHECK = 128;
+        /// Raise the weights of the rows that are in error.
+        ESCALATE = 256;
+        /// Use the primal simplex method once no penalty is active.
+        SWITCH_TO_PRIMAL = 512;
+        /// Go on when the error cost reaches its maximum.
+        CONTINUE_AT_MAXIMUM_COST = 2048;
+        /// Accept convergence while penalties are active.
+        ACCEPT_ERRORS = 4096;
+    }
+    augmentation for augmentation {
+        /// Give no delta to a variable that only multiplies formulae.
+        MINIMAL = 1;
+        /// Put every nonlinear term in the deltas and the = column; overrules 1.
+        EVEN_HANDED = 2;
+        /// Error vectors on nonlinear equalities.
+        EQUALITY_ERRORS = 4;
+        /// Error vectors on all nonlinear rows.
+        NONLINEAR_ERRORS = 8;
+        /// Penalty deltas, which pass step bounds at a cost.
+        PENALTY_DELTAS = 16;
+        /// Take penalty weights from arithmetic means of elements, not geometric ones.
+        ARITHMETIC_WEIGHTS = 32;
+        /// Estimate step bounds from the range of the elements in a variable's rows.
+        STEPS_FROM_RANGE = 64;
+        /// Estimate step bounds from the largest of those elements.
+        STEPS_FROM_LARGEST = 128;
+        /// Write step bounds as rows.
+        STEP_BOUND_ROWS = 256;
+        /// Error vectors on all rows.
+        ALL_ERRORS = 512;
+    }
+    cascade for cascade {
+        /// Recompute variables from their determining rows.
+        DETERMINING_ROWS = 1;
+        /// Take a variable in a formula from its delta, where they differ by more than feastol.
+        DRIFTED_IN_COEFFICIENTS = 2;
+        /// The same, however little they differ.
+        ALL_IN_COEFFICIENTS = 4;
+        /// Take a structural variable from its delta, where they differ by more than feastol.
+        DRIFTED_STRUCTURAL = 8;
+        /// The same, however little they differ.
+        ALL_STRUCTURAL = 16;
+    }
+    decompose for decompose {
+        /// Take the constant out of each coefficient.
+        ON = 1;
+        /// Decompose only coefficients that leave nothing nonlinear.
+        ONLY_LINEAR = 2;
+        /// Take linear parts out of the coefficients of fixed columns.
+        FIXED_COLUMNS = 4;
+        /// Take out only variables that are structural already.
+        ONLY_STRUCTURAL = 8;
+        /// Treat fixed variables as constants.
+        FIXED_ARE_CONSTANT = 16;
+        /// Leave the columns that are fixed at zero.
+        SKIP_ZERO_COLUMNS = 32;
+    }
+    presolve for presolve {
+        /// Find implied bounds, for starting and cascaded values.
+        ON = 1;
+        /// Fix, in the LP, the variables found to be zero.
+        FIX_ZEROS = 2;
+        /// Fix all the variables found to be fixed.
+        FIX_ALL = 4;
+        /// Impose the tightened bounds.
+        TIGHTEN = 8;
+        /// Tighten bounds at each node of an integer search.
+        TIGHTEN_AT_NODES = 16;
+        /// Keep constant coefficients as formulae.
+        KEEP_COEFFICIENTS = 256;
+        /// Keep the deltas of fixed variables.
+        KEEP_DELTAS = 512;
+    }
+    zerocriterion for zerocriterion {
+        /// Remove placeholders in nonbasic variables.
+        NONBASIC_VARIABLE = 1;
+        /// In nonbasic deltas.
+        NONBASIC_DELTA = 2;
+        /// In basic variables whose update row is nonbasic.
+        BASIC_VARIABLE = 4;
+        /// In basic deltas whose update row and variable are nonbasic.
+        BASIC_DELTA = 8;
+        /// In basic deltas whose determining row is nonbasic.
+        DETERMINED_DELTA = 16;
+        /// Print their numbers in each iteration.
+        PRINT = 32;
+    }
+    mipalgorithm for mipalgorithm {
+        /// Solve the root to convergence.
+        CONVERGE_ROOT = 1;
+        /// Solve each integer candidate to convergence.
+        CONVERGE_FINAL = 2;
+        /// Relax step bounds in the root's children.
+        RELAX_AFTER_ROOT = 4;
+        /// Fix step bounds in the root's children.
+        FIX_AFTER_ROOT = 8;
+        /// Relax step bounds at every node.
+        RELAX_AT_NODES = 16;
+        /// Fix step bounds at every node.
+        FIX_AT_NODES = 32;
+        /// Apply mipiterlimit.
+        LIMIT_NODE_ITERATIONS = 64;
+        /// Relax step bounds for each integer candidate.
+        RELAX_AT_SOLUTION = 128;
+        /// Fix step bounds for each integer candidate.
+        FIX_AT_SOLUTION = 256;
+        /// As mipstrategy=mip_in_slp.
+        MIP_IN_SLP = 512;
+        /// As mipstrategy=slp_mip_slp.
+        SLP_MIP_SLP = 1024;
+    }
+    step_bound_class for miprelaxstepbounds, mipfixstepbounds {
+        /// Structural variables that are in no formula.
+        ONLY_STRUCTURAL = 1;
+        /// All structural variables.
+        STRUCTURAL = 2;
+        /// Variables that are only in formulae.
+        ONLY_IN_COEFFICIENTS = 4;
+        /// All variables in formulae.
+        IN_COEFFICIENTS = 8;
+    }
+    status for status {
+        /// Converged by ocount.
+        BINDING_ROWS_STILL = 1;
+        /// Converged with step bounds holding variables back.
+        PRACTICAL = 2;
+        /// An LP was infeasible, or errors remained at the largest cost.
+        INFEASIBLE = 4;
+        /// An LP was unbounded or failed, or a value was out of range.
+        UNFINISHED = 8;
+        /// Stopped at iterlimit.
+        ITERATION_LIMIT = 16;
+        /// No integer solution, or a node that was cut off.
+        INTEGER_INFEASIBLE = 32;
+        /// Penalties were still active.
+        RESIDUAL_ERRORS = 64;
+        /// Converged by vcount, or by a test of nodes.
+        OBJECTIVE_STILL = 128;
+        /// Stopped at maxtime.
+        TIME_LIMIT = 512;
+        /// Stopped by an interrupt or a callback.
+        INTERRUPTED = 1024;
+    }
 }

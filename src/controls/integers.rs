@@ -1,18 +1,19 @@
 //! Controls of the nodes of an integer search.
 
+use super::bits;
 use super::declare::controls;
-use super::value::Range::*;
+use super::value::{Range::*, bitmap};
 
 controls! {
     "Nodes of an integer search": Integers in mip {
-        /// The strategy, and what happens to step bounds between nodes; see the bitmaps.
-        701 mipalgorithm: u32 = 17, Bits(2047), Classic;
+        /// The strategy, and what happens to step bounds between nodes, as a bitmap.
+        701 mipalgorithm: u32 = 17, bitmap(bits::mipalgorithm::ALL), Classic;
         /// The most iterations at a node, under mipalgorithm bit 64.
         702 mipiterlimit: usize = 0, AtLeast(0.0), Classic;
-        /// The classes of variables whose step bounds are relaxed; see the bitmaps.
-        703 miprelaxstepbounds: u32 = 15, Bits(15), Classic;
+        /// The classes of variables whose step bounds are relaxed, as a bitmap.
+        703 miprelaxstepbounds: u32 = 15, bitmap(bits::step_bound_class::ALL), Classic;
         /// The classes of variables whose step bounds are set to zero.
-        704 mipfixstepbounds: u32 = 0, Bits(15), Classic;
+        704 mipfixstepbounds: u32 = 0, bitmap(bits::step_bound_class::ALL), Classic;
         /// The simplex method at nodes: 2 dual, 3 primal.
         705 mipdefaultalgorithm: u32 = 3, Between(2.0, 3.0), Classic;
         /// Drop a node that is worse than the incumbent for this many iterations; 0 is off.

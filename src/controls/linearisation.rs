@@ -1,12 +1,13 @@
 //! Controls of how the classic method builds its linear programs.
 
+use super::bits;
 use super::declare::controls;
-use super::value::Range::*;
+use super::value::{Range::*, bitmap};
 
 controls! {
     "Linearisation": Linearisation in linearisation {
-        /// Which rows and columns are added to the problem; see the bitmaps.
-        401 augmentation: u32 = 12, Bits(1023), Classic;
+        /// Which rows and columns are added to the problem, as a bitmap.
+        401 augmentation: u32 = 12, bitmap(bits::augmentation::ALL), Classic;
         /// 0 takes finite differences, and 1 exact derivatives.
         402 derivatives: bool = false, Any, Classic;
         /// A finite difference moves a variable by this, plus delta_r times its size.
@@ -19,8 +20,8 @@ controls! {
         406 delta_z: f64 = 1e-5, AtLeast(0.0), Classic;
         /// After this many iterations, entries below delta_z are dropped; 0 means never.
         407 deltazlimit: usize = 0, AtLeast(0.0), Classic;
-        /// Which entries that delta_z keeps alive are removed; see the bitmaps.
-        408 zerocriterion: u32 = 0, Bits(63), Classic;
+        /// Which entries that delta_z keeps alive are removed, as a bitmap.
+        408 zerocriterion: u32 = 0, bitmap(bits::zerocriterion::ALL), Classic;
         /// Iterations in a row that such an entry must last before it is removed.
         409 zerocriterioncount: usize = 0, AtLeast(0.0), Classic;
         /// The first iteration at which such entries are removed.
@@ -29,14 +30,14 @@ controls! {
         411 infinity: f64 = 1e10, Positive, Classic;
         /// Stop with an error when a formula cannot be evaluated.
         412 stopoutofrange: bool = false, Any, Classic;
-        /// What the nonlinear presolve does; see the bitmaps.
-        413 presolve: u32 = 0, Bits(0b11_0001_1111), Classic;
+        /// What the nonlinear presolve does, as a bitmap.
+        413 presolve: u32 = 0, bitmap(bits::presolve::ALL), Classic;
         /// The most passes of the nonlinear presolve.
         414 presolvepasslimit: usize = 20, AtLeast(0.0), Classic;
         /// How far presolve keeps a divisor from zero.
         415 presolvezero: f64 = 1e-9, AtLeast(0.0), Classic;
-        /// Which linear parts are taken out of coefficients; see the bitmaps.
-        416 decompose: u32 = 0, Bits(63), Classic;
+        /// Which linear parts are taken out of coefficients, as a bitmap.
+        416 decompose: u32 = 0, bitmap(bits::decompose::ALL), Classic;
     }
 }
 

@@ -5,7 +5,7 @@ use super::value::Range::*;
 
 controls! {
     "Logging": Logging in logging {
-        /// -1 nothing, 0 messages, 1 iterations (thinned out under auto), 2 every iteration; see the log of classic.
+        /// -1 nothing, 0 messages, 1 iterations (thinned out under auto), 2 every iteration; up to 4, more detail from classic.
         101 log: i32 = 1, Between(-1.0, 4.0), Both;
         /// Print every so many iterations; 0 leaves it to log.
         102 slplog: usize = 0, AtLeast(0.0), Both;

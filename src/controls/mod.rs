@@ -11,6 +11,8 @@ mod linearisation;
 mod logging;
 mod meaningless;
 mod name_format;
+#[cfg(test)]
+mod page;
 mod penalties;
 mod steps;
 #[cfg(test)]

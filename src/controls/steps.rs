@@ -1,12 +1,13 @@
 //! Controls of how the classic method moves from one point to the next.
 
+use super::bits;
 use super::declare::controls;
-use super::value::Range::*;
+use super::value::{Range::*, bitmap};
 
 controls! {
     "Steps, damping and cascading": Steps in steps {
-        /// Switches of the iteration; see the bitmaps.
-        301 algorithm: u32 = 166, Bits(0b1_1011_1111_1111), Classic;
+        /// Switches of the iteration, as a bitmap.
+        301 algorithm: u32 = 166, bitmap(bits::algorithm::ALL), Classic;
         /// The start of a nonlinear variable that has none, moved into its bounds.
         302 defaultiv: f64 = 1000.0, Any, Classic;
         /// The least first step bound of a variable that has none of its own.
@@ -35,8 +36,8 @@ controls! {
         314 dampmin: f64 = 1.0, Positive, Classic;
         /// Steps in one direction before a damping factor grows.
         315 samedamp: usize = 3, AtLeast(1.0), Classic;
-        /// Which variables are recomputed after each LP; see the bitmaps.
-        316 cascade: u32 = 1, Bits(31), Classic;
+        /// Which variables are recomputed after each LP, as a bitmap.
+        316 cascade: u32 = 1, bitmap(bits::cascade::ALL), Classic;
         /// The most Newton steps on one determining row.
         317 cascadenlimit: usize = 10, Between(1.0, 10000.0), Classic;
         /// The delay of a delayed constraint that gives none.

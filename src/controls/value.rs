@@ -1,5 +1,6 @@
 //! The types that a control can have, and how text becomes one.
 
+use super::bits::Bit;
 use crate::diagnostic::closest;
 
 /// The values that a control accepts, within those of its type.
@@ -54,6 +55,16 @@ impl Range {
             }
         }
     }
+}
+
+/// The range of a bitmap with these bits.
+pub const fn bitmap(bits: &[Bit]) -> Range {
+    let (mut mask, mut index) = (0, 0);
+    while index < bits.len() {
+        mask |= bits[index].0;
+        index += 1;
+    }
+    Range::Bits(mask)
 }
 
 /// How the C interface passes a control.

@@ -4,13 +4,11 @@ use super::construction::Construction;
 use super::has;
 use super::iteration::{Convergence, Ending, Run};
 use super::presolve::Bounds;
-use crate::controls::bits::presolve;
+use crate::controls::bits::{presolve, status::*};
 use crate::model::{Attribute, Node};
 use std::collections::BTreeMap;
 
 pub type Attributes = BTreeMap<&'static str, Attribute>;
-
-pub const INFEASIBLE_LP: i64 = 4;
 
 fn counts<const N: usize>(counts: [(&'static str, usize); N]) -> [(&'static str, Attribute); N] {
     counts.map(|(name, count)| (name, Attribute::Integer(count as i64)))
@@ -74,20 +72,20 @@ impl Construction<'_> {
 }
 
 impl Run<'_> {
-    fn status_bitmap(&self, ending: Ending) -> i64 {
-        let residual = if self.has_active_penalties() { 64 } else { 0 };
+    fn status_bitmap(&self, ending: Ending) -> u32 {
+        let residual = if self.has_active_penalties() { RESIDUAL_ERRORS } else { 0 };
         match ending {
             Ending::Converged(Convergence::Variables) => residual,
-            Ending::Converged(Convergence::BindingRows) => 1 | residual,
-            Ending::Converged(Convergence::Practical) => 2 | residual,
-            Ending::Converged(Convergence::Objective) => 128 | residual,
-            Ending::InfeasibleLp | Ending::ProvedInfeasible => INFEASIBLE_LP,
-            Ending::UnfinishedLp | Ending::UnboundedLp | Ending::Diverged | Ending::OutOfRange => 8,
-            Ending::IterationLimit => 16,
-            Ending::CutOff => 32,
-            Ending::PenaltyLimit => INFEASIBLE_LP | 64,
-            Ending::Stopped if self.monitor.seconds_left() == 0.0 => 512,
-            Ending::Stopped => 1024,
+            Ending::Converged(Convergence::BindingRows) => BINDING_ROWS_STILL | residual,
+            Ending::Converged(Convergence::Practical) => PRACTICAL | residual,
+            Ending::Converged(Convergence::Objective) => OBJECTIVE_STILL | residual,
+            Ending::InfeasibleLp | Ending::ProvedInfeasible => INFEASIBLE,
+            Ending::UnfinishedLp | Ending::UnboundedLp | Ending::Diverged | Ending::OutOfRange => UNFINISHED,
+            Ending::IterationLimit => ITERATION_LIMIT,
+            Ending::CutOff => INTEGER_INFEASIBLE,
+            Ending::PenaltyLimit => INFEASIBLE | RESIDUAL_ERRORS,
+            Ending::Stopped if self.monitor.seconds_left() == 0.0 => TIME_LIMIT,
+            Ending::Stopped => INTERRUPTED,
         }
     }
 
@@ -107,9 +105,9 @@ impl Run<'_> {
         ]));
         let unconverged = if self.objectives.is_empty() { -1 } else { verdicts.unconverged as i64 };
         attributes.insert("unconverged", Attribute::Integer(unconverged));
-        attributes.insert("status", Attribute::Integer(self.status_bitmap(ending)));
+        attributes.insert("status", Attribute::Integer(self.status_bitmap(ending).into()));
         let at_bounds = self.moves.iter().filter(|step| step.is_at_bound).count();
-        let validation = self.construction.validation_report(&self.totals);
+        attributes.extend(self.construction.validation_report(&self.totals).indices());
         let reals = [
             ("currenterrorcost", self.penalties.error_cost),
             ("currentdeltacost", self.penalties.delta_cost),
@@ -119,8 +117,6 @@ impl Run<'_> {
             ("penaltydeltatotal", usage.deltas.total()),
             ("penaltydeltavalue", usage.deltas.cost),
             ("vsolindex", 1.0 - at_bounds as f64 / self.moves.len().max(1) as f64),
-            ("validationindex_a", validation.absolute_index()),
-            ("validationindex_r", validation.relative_index()),
         ];
         attributes.extend(reals.map(|(name, value)| (name, Attribute::Real(value))));
         attributes

@@ -12,11 +12,17 @@ use rustc_hash::FxHashSet;
 pub fn linearisation(problem: &Problem, controls: &Controls, checkpoint: Option<&Checkpoint>) -> Problem {
     let (construction, monitor) = (Construction::new(problem, controls), Monitor::default());
     let mut run = Run::new(&construction, &monitor, checkpoint, construction.presolved.imposed.clone(), None);
-    run.iteration += 1;
-    let elements = run.linearise();
-    let mut linear = as_problem(&run.program(&elements, &run.steps.reach(1.0)), problem);
+    let mut linear = as_problem(&run.next_program(), problem);
     (linear.row_names, linear.variable_names) = construction.names();
     linear
+}
+
+impl Run<'_> {
+    pub fn next_program(&mut self) -> LinearProgram {
+        self.iteration += 1;
+        let elements = self.linearise();
+        self.program(&elements, &self.steps.reach(1.0))
+    }
 }
 
 fn as_problem(program: &LinearProgram, original: &Problem) -> Problem {

@@ -22,6 +22,7 @@ mod penalties;
 mod placeholders;
 mod presolve;
 mod reports;
+mod separate;
 mod state;
 mod step_bounds;
 #[cfg(test)]

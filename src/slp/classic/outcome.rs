@@ -7,6 +7,7 @@ use super::matrix;
 use super::node::Stage;
 use super::placeholders::Entries;
 use super::variable_tests::Verdict;
+use crate::controls::bits::status;
 use crate::eval::{self, Validation};
 use crate::lp::{LinearProgram, LpStatus};
 use crate::model::{Attribute, Solution, Status, Timings};
@@ -15,7 +16,7 @@ use crate::slp::driver::{self, Ended, Journal};
 impl Construction<'_> {
     pub(super) fn proved_infeasible(&self) -> Solution {
         let mut attributes = self.attributes();
-        attributes.insert("status", Attribute::Integer(super::attributes::INFEASIBLE_LP));
+        attributes.insert("status", Attribute::Integer(status::INFEASIBLE.into()));
         Solution { status: Status::Infeasible, attributes, ..Solution::default() }
     }
 }

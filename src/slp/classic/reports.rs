@@ -58,12 +58,9 @@ pub struct Miss {
 pub struct ValidationReport(pub Vec<Miss>);
 
 impl ValidationReport {
-    pub fn absolute_index(&self) -> f64 {
-        self.0.iter().map(|miss| miss.absolute).fold(0.0, f64::max)
-    }
-
-    pub fn relative_index(&self) -> f64 {
-        self.0.iter().map(|miss| miss.relative).fold(0.0, f64::max)
+    pub fn indices(&self) -> [(&'static str, Attribute); 2] {
+        let largest = |of: fn(&Miss) -> f64| Attribute::Real(self.0.iter().map(of).fold(0.0, f64::max));
+        [("validationindex_a", largest(|miss| miss.absolute)), ("validationindex_r", largest(|miss| miss.relative))]
     }
 
     pub fn lines(&self, names: &Names) -> Vec<String> {

@@ -44,6 +44,7 @@ pub struct Table {
     pub(super) columns: Vec<u32>,
     /// Such as "`plan.xlsx`, sheet `Inlets`".
     name: String,
+    is_default_sheet: bool,
     conventions: OnceLock<Vec<Conventions>>,
 }
 
@@ -75,7 +76,8 @@ impl Table {
             Diagnostic::error("E0403", format!("{name} is empty")).help("a table starts with a row of column titles")
         })?;
         let (columns, conventions) = Default::default();
-        let mut table = Self { grid, file, origin, decimal: request.decimal, header, columns, name, conventions };
+        let (decimal, is_default_sheet) = (request.decimal, request.sheet.is_none() && workbook::is_workbook(bytes));
+        let mut table = Self { grid, file, origin, decimal, header, columns, name, is_default_sheet, conventions };
         table.take_header(request)?;
         table.check_widths()?;
         table.choose_columns();
@@ -131,6 +133,7 @@ impl Table {
             Some(near) => {
                 format!("did you mean \"{near}\"? A parameter is read from another column with `name = \"{near}\"`")
             }
+            None if self.is_default_sheet => "this is the first sheet; choose another with `sheet \"its name\"`".into(),
             None => format!("its columns are: {}", titles().take(30).collect::<Vec<_>>().join(", ")),
         };
         Diagnostic::error("E0405", format!("{} has no column `{title}`", self.name))

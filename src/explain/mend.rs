@@ -49,6 +49,8 @@ pub fn describe(problem: &Problem, relaxation: &[(Requirement, f64)]) -> String 
         let what = if matches!(requirement.subject, Subject::Variable(_)) { "the bound on " } else { "" };
         let (old, new) = (figure(bound), figure(bound + requirement.side.outward() * amount));
         let name = requirement.subject.name(problem);
+        // The seventh digit of a difference is the solver's tolerance.
+        let amount = format!("{amount:.5e}").parse().unwrap_or(amount);
         format!("relax {what}`{name}` by {}, from {relation} {old} to {relation} {new}", figure(amount))
     };
     shortened(relaxation.iter().map(change).collect()).join("; ")

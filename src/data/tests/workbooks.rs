@@ -35,6 +35,7 @@ fn errors_name_sheet_row_and_column() {
     assert_error(read(book(|sheet| sheet.write(6, 2, "plenty")), &SHEET), "E0406", place);
     let failed = book(|sheet| sheet.write(6, 2, Formula::new("=NA()").set_result("#N/A")));
     assert_error(read(failed, &SHEET), "E0406", &format!("{place}: the cell holds the error `#N/A`"));
+    assert_error(read(book(|sheet| Ok(sheet)), &FEEDS), "E0405", "choose another with `sheet");
     assert_error(read(book(|sheet| Ok(sheet)), &Request { sheet: Some("Feds"), ..FEEDS }), "E0404", "\"Feeds\"?");
 }
 

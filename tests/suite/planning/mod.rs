@@ -1,1 +1,6 @@
-//! Tables, the standard library, explanations and the examples.
+//! Tables in, the standard library, reasons for failure, and the examples.
+
+mod examples;
+mod failures;
+mod stdlib;
+mod tables;

@@ -176,7 +176,7 @@ impl Model {
 
 /// Splits at the first `=` outside quotes, since a label may hold one.
 fn assignment(text: &str) -> Result<(String, String), String> {
-    let equals = text.match_indices('=').find(|&(at, _)| text[..at].matches('"').count() % 2 == 0);
+    let equals = text.match_indices('=').find(|&(at, _)| text[..at].matches('"').count().is_multiple_of(2));
     match equals.map(|(at, _)| (text[..at].trim(), text[at + 1..].trim())) {
         Some((name, value)) if !name.is_empty() => Ok((name.into(), value.into())),
         _ => Err("expected a name, `=` and a value".into()),

@@ -3,7 +3,7 @@
 use super::Exit;
 use super::arguments::Build;
 use super::session::{Failure, Session};
-use super::watch::nonlinear_rows;
+use super::wording::{integer_count, nonlinear_rows};
 use crate::api::load::{self, Loaded};
 use crate::api::save::read_start;
 use crate::eval::{Evaluator, Kernels};
@@ -95,8 +95,7 @@ fn median_evaluation(problem: &Problem, kernels: &Kernels, threads: usize) -> f6
 }
 
 fn write_statistics(problem: &Problem, size: Size, seconds: Seconds, writer: &mut dyn Write) -> io::Result<()> {
-    let integers = problem.variables.iter().filter(|variable| variable.domain.is_integer()).count();
-    writeln!(writer, "variables    {} ({integers} integer)", size.variables)?;
+    writeln!(writer, "variables    {} ({} integer)", size.variables, integer_count(problem))?;
     writeln!(writer, "constraints  {} ({} nonlinear)", size.constraints, nonlinear_rows(problem))?;
     writeln!(writer, "nonzeros     {}", size.nonzeros)?;
     writeln!(writer, "kernels      {}", size.kernels)?;

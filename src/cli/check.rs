@@ -3,7 +3,7 @@
 use super::Exit;
 use super::arguments::{Check, MessageFormat};
 use super::session::{Failure, Session};
-use super::watch::counted;
+use super::wording::counted;
 use crate::api::load::{Settings, load};
 use crate::diagnostic::render;
 use crate::instantiate::Native;

@@ -13,6 +13,7 @@ mod session;
 mod solve;
 mod sweep;
 mod watch;
+mod wording;
 
 use arguments::{Arguments, Command};
 use clap::Parser;

@@ -1,12 +1,12 @@
 //! One solve as the command runs it: logged, saved as it goes, open to Ctrl-C, and explained if it fails.
 
-use super::interrupt;
 use super::log::Log;
 use super::session::Session;
+use super::{interrupt, wording};
 use crate::api::load::Loaded;
 use crate::api::save::Saver;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Checkpoint, Problem, Solution};
+use crate::model::{Checkpoint, Solution};
 use crate::monitor::{Event, Monitor, Observer};
 use crate::report::protect_inputs;
 use std::path::Path;
@@ -24,7 +24,7 @@ pub fn solve(
     let console = &session.console;
     let log = |line: &str| (controls.logging.log >= 0).then(|| console.log(line));
     let stop = interrupt::catch();
-    log(&describe(loaded));
+    log(&format!("{}: {}", loaded.name, wording::size(problem)));
     console.doing(|| "solving".into());
     let watcher = Watcher { log: Mutex::new(Log::new(console, controls, session.began)), saving, session };
     let observer = (!console.is_quiet() || saving.is_some()).then_some(&watcher as &dyn Observer);
@@ -38,22 +38,6 @@ pub fn solve(
     let reasons = crate::explain::explain(problem, &solution, controls, &monitor);
     let diagnostics = solution.diagnostics.iter().cloned().chain(reasons).collect();
     (solution, diagnostics)
-}
-
-fn describe(Loaded { name, problem, .. }: &Loaded) -> String {
-    let part = |count: usize, kind: &str| if count > 0 { format!(" ({count} {kind})") } else { String::new() };
-    let integers = part(problem.variables.iter().filter(|it| it.domain.is_integer()).count(), "integer");
-    let nonlinear = part(nonlinear_rows(problem), "nonlinear");
-    let (variables, rows) = (counted(problem.variables.len(), "variable"), counted(problem.rows.len(), "constraint"));
-    format!("{name}: {variables}{integers}, {rows}{nonlinear}")
-}
-
-pub fn nonlinear_rows(problem: &Problem) -> usize {
-    (0..problem.rows.len()).filter(|&row| !problem.body(row).terms.is_empty()).count()
-}
-
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 pub struct Saving {

@@ -49,8 +49,9 @@ pub fn find(code: &str) -> Option<Entry> {
 
 fn entries_of(page: &'static str) -> impl Iterator<Item = Entry> {
     // A doc comment in an example starts with `##` too.
-    let is_heading =
-        |&start: &usize| (start == 0 || page[..start].ends_with('\n')) && page[..start].matches("```").count() % 2 == 0;
+    let is_heading = |&start: &usize| {
+        (start == 0 || page[..start].ends_with('\n')) && page[..start].matches("```").count().is_multiple_of(2)
+    };
     let starts: Vec<_> = page.match_indices("## ").map(|(start, _)| start).filter(is_heading).collect();
     let ends: Vec<_> = starts.iter().copied().skip(1).chain([page.len()]).collect();
     starts.into_iter().zip(ends).filter_map(|(start, end)| {

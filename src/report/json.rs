@@ -83,11 +83,6 @@ struct Document<'a> {
 
 pub fn write_json(outcome: &Outcome, writer: &mut dyn Write) -> io::Result<()> {
     let &Outcome { problem, solution, .. } = outcome;
-    let attribute = |attribute: &Attribute| match attribute {
-        Attribute::Integer(value) => Value::from(*value),
-        Attribute::Real(value) => Value::from(*value),
-        Attribute::Text(text) => Value::from(text.as_str()),
-    };
     let document = Document {
         format: FORMAT,
         status: solution.status.name(),
@@ -107,9 +102,26 @@ pub fn write_json(outcome: &Outcome, writer: &mut dyn Write) -> io::Result<()> {
             figures: [("activity", &solution.activities), ("dual", &solution.duals)],
         },
         reports: outcome.reports,
-        attributes: solution.attributes.iter().map(|(&name, value)| (name.to_owned(), attribute(value))).collect(),
+        attributes: attributes(outcome),
         diagnostics: outcome.diagnostics.iter().map(|it| render::to_json(it, outcome.sources)).collect(),
     };
     serde_json::to_writer(&mut *writer, &document)?;
     writeln!(writer)
+}
+
+/// Those that any solve has, then the method's own.
+fn attributes(outcome: &Outcome) -> Map<String, Value> {
+    let &Outcome { problem, solution, .. } = outcome;
+    let common = [
+        ("objval", outcome.objective().into()),
+        ("objsense", problem.sense.sign().into()),
+        ("iter", solution.iterations.into()),
+        ("mipnodes", solution.nodes.into()),
+    ];
+    let own = solution.attributes.iter().map(|(&name, attribute)| match attribute {
+        Attribute::Integer(value) => (name, Value::from(*value)),
+        Attribute::Real(value) => (name, Value::from(*value)),
+        Attribute::Text(text) => (name, Value::from(text.as_str())),
+    });
+    common.into_iter().chain(own).map(|(name, value)| (name.to_owned(), value)).collect()
 }

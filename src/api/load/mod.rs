@@ -4,7 +4,7 @@ mod format;
 mod template;
 
 pub use format::Format;
-pub use template::Template;
+pub use template::{Target, Template};
 
 use crate::controls::Controls;
 use crate::diagnostic::{Diagnostic, Sources, Span};

@@ -2,7 +2,7 @@
 
 use super::{Format, Loaded, Settings};
 use crate::check::{Checked, Definition, SymbolKind, check};
-use crate::data::read_text;
+use crate::data::{read_text, same_title};
 use crate::diagnostic::{Diagnostic, Sources, Span, closest};
 use crate::instantiate::{Inputs, Override, Tables, instantiate};
 use std::path::{Path, PathBuf};
@@ -16,6 +16,13 @@ pub struct Template {
     /// Those of the first instance, so that later ones read no file.
     tables: OnceLock<Tables>,
     read_seconds: f64,
+}
+
+/// A parameter, or one entry of it, that an instance can override.
+pub struct Target {
+    /// As `Override::parse` reads it, with the name as the model spells it.
+    pub text: String,
+    pub holds_labels: bool,
 }
 
 impl Template {
@@ -63,8 +70,8 @@ impl Template {
         loaded.finish(&self.path, &self.settings)
     }
 
-    /// Whether the values of `target`, such as `price["X"]`, are labels. An error if it is nothing that can be set.
-    pub fn holds_labels(&self, target: &str, span: Span) -> Result<bool, Diagnostic> {
+    /// What a column's title such as `price["X"]` stands for. As in other tables, the name's letter case is free.
+    pub fn target(&self, target: &str, span: Span) -> Result<Target, Diagnostic> {
         let refuse = |message: String| Diagnostic::error("E0809", message).at(span, "this column");
         let Override { name, key, .. } = Override::parse(target, "0").map_err(refuse)?;
         let program = &self.checked.program;
@@ -72,10 +79,12 @@ impl Template {
             (Definition::Param(definition), symbol) if symbol.kind == SymbolKind::Param => Some((definition, symbol)),
             _ => None,
         });
-        let Some((definition, symbol)) = parameters.clone().find(|(_, symbol)| symbol.name == name) else {
+        let alike: Vec<_> = parameters.clone().filter(|(_, symbol)| same_title(&symbol.name, &name)).collect();
+        let found = alike.iter().find(|(_, symbol)| symbol.name == name || alike.len() == 1);
+        let Some((definition, symbol)) = found else {
             let help = match closest(&name, parameters.map(|(_, symbol)| symbol.name.as_str())) {
                 Some(near) => format!("did you mean `{near}`?"),
-                None => "each column is a parameter or one entry of it, except `case`, which names the rows".into(),
+                None => "each column is a parameter or one entry of it, except `case` and `notes`".into(),
             };
             return Err(refuse(format!("the model has no parameter `{name}`")).help(help));
         };
@@ -87,6 +96,7 @@ impl Template {
         if symbol.arity.is_some_and(|arity| arity != key.len()) {
             return Err(refuse(format!("`{target}` has the wrong number of indices")).at(symbol.span, "declared here"));
         }
-        Ok(definition.holds_labels())
+        let index = target.find('[').map_or("", |bracket| &target[bracket..]);
+        Ok(Target { text: format!("{}{index}", symbol.name), holds_labels: definition.holds_labels() })
     }
 }

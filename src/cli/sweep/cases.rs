@@ -1,6 +1,6 @@
 //! The table of cases, and how shards divide it.
 
-use crate::api::load::Template;
+use crate::api::load::{Target, Template};
 use crate::data::{self, Request, same_title};
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::instantiate::Override;
@@ -12,6 +12,8 @@ use std::str::FromStr;
 const BASE: &str = "(base)";
 /// A column with one of these titles names the cases, unless the model has such a parameter.
 const NAME_TITLES: [&str; 4] = ["case", "name", "scenario", ""];
+/// Any other unknown title is an error, since a misspelt parameter must not pass for a remark.
+const REMARK_TITLES: [&str; 5] = ["note", "notes", "comment", "comments", "description"];
 
 #[derive(Default)]
 pub struct Case {
@@ -33,16 +35,19 @@ pub fn read(
 ) -> Result<(Vec<String>, Vec<Case>), Vec<Diagnostic>> {
     let table = data::Table::read(path, &Request::default(), sources).map_err(|error| vec![error])?;
     let title = |column: usize| table.title(column).text();
-    let check = |column: usize| template.holds_labels(title(column), table.title(column).span());
-    let is_naming =
-        |&column: &usize| NAME_TITLES.iter().any(|it| same_title(it, title(column))) && check(column).is_err();
-    let naming = (0..table.column_count()).find(is_naming);
-    let columns: Vec<_> = (0..table.column_count()).filter(|&column| Some(column) != naming).collect();
-    let mut errors: Vec<_> = columns.iter().filter_map(|&column| check(column).err()).collect();
-    errors.extend(repeats(columns.iter().map(|&column| table.title(column)), "column"));
-    errors.extend(
-        naming.into_iter().flat_map(|at| repeats((0..table.row_count()).map(|row| table.cell(row, at)), "case")),
-    );
+    let (mut naming, mut columns, mut errors) = (None, Vec::new(), Vec::new());
+    for column in 0..table.column_count() {
+        let is_among = |titles: &[&str]| titles.iter().any(|it| same_title(it, title(column)));
+        match template.target(title(column), table.title(column).span()) {
+            Ok(target) => columns.push((column, target)),
+            Err(_) if naming.is_none() && is_among(&NAME_TITLES) => naming = Some(column),
+            Err(_) if is_among(&REMARK_TITLES) => {}
+            Err(error) => errors.push(error),
+        }
+    }
+    errors.extend(repeats(columns.iter().map(|(column, target)| (&target.text[..], table.title(*column))), "column"));
+    let names = naming.into_iter().flat_map(|column| (0..table.row_count()).map(move |row| (row, column)));
+    errors.extend(repeats(names.map(|(row, column)| table.cell(row, column)).map(|cell| (cell.text(), cell)), "case"));
     if table.row_count() == 0 {
         errors.push(
             Diagnostic::error("E0809", format!("{} has no cases", table.name()))
@@ -53,45 +58,42 @@ pub fn read(
         return Err(errors);
     }
 
-    let hold_labels: Vec<_> = columns.iter().map(|&column| check(column) == Ok(true)).collect();
     let base = Case { name: BASE.into(), cells: vec![Cell::Empty; columns.len()], ..Case::default() };
     let cases = (0..table.row_count()).map(|row| {
         let given = naming.map(|column| table.cell(row, column).text()).filter(|name| !name.is_empty());
         let name = given.map_or_else(|| (row + 1).to_string(), str::to_owned);
         let mut case = Case { key: format!("{name:?}"), name, ..Case::default() };
-        for (&column, &holds_labels) in columns.iter().zip(&hold_labels) {
-            case.add(title(column), table.cell(row, column), holds_labels);
-        }
+        columns.iter().for_each(|(column, target)| case.add(target, table.cell(row, *column)));
         case
     });
-    Ok((columns.iter().map(|&column| title(column).to_owned()).collect(), [base].into_iter().chain(cases).collect()))
+    Ok((columns.iter().map(|(_, target)| target.text.clone()).collect(), [base].into_iter().chain(cases).collect()))
 }
 
-fn repeats<'a>(cells: impl Iterator<Item = data::Cell<'a>>, kind: &str) -> Vec<Diagnostic> {
+fn repeats<'a>(cells: impl Iterator<Item = (&'a str, data::Cell<'a>)>, kind: &str) -> Vec<Diagnostic> {
     let mut seen = FxHashMap::default();
-    let repeat = |cell: data::Cell<'a>| {
-        let earlier = seen.insert(cell.text(), cell.span())?;
-        let message = format!("the {kind} `{}` is given twice", cell.text());
+    let repeat = |(text, cell): (&'a str, data::Cell)| {
+        let earlier = seen.insert(text, cell.span())?;
+        let message = format!("the {kind} `{text}` is given twice");
         Some(Diagnostic::error("E0809", message).at(cell.span(), "again here").at(earlier, "first here"))
     };
-    cells.filter(|cell| !cell.is_empty()).filter_map(repeat).collect()
+    cells.filter(|(text, _)| !text.is_empty()).filter_map(repeat).collect()
 }
 
 impl Case {
     /// An empty cell leaves the base value.
-    fn add(&mut self, target: &str, cell: data::Cell, holds_labels: bool) {
+    fn add(&mut self, target: &Target, cell: data::Cell) {
         if cell.is_empty() {
             return self.cells.push(Cell::Empty);
         }
-        let number = if holds_labels { Ok(None) } else { cell.number() };
+        let number = if target.holds_labels { Ok(None) } else { cell.number() };
         let number = number.unwrap_or_else(|error| {
             self.errors.push(error);
             None
         });
         let value = number.map_or_else(|| cell.text().to_owned(), |number| number.to_string());
-        self.key += &format!(" {target}={value:?}");
+        self.key += &format!(" {}={value:?}", target.text);
         self.cells.push(number.map_or_else(|| cell.text().into(), Cell::from));
-        match Override::parse(target, &value) {
+        match Override::parse(&target.text, &value) {
             Ok(parsed) => self.overrides.push(parsed),
             Err(message) => self.errors.push(Diagnostic::error("E0809", message).at(cell.span(), "this cell")),
         }

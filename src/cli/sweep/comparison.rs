@@ -4,6 +4,7 @@ use super::cases::Case;
 use super::journal::Finished;
 use crate::api::load::Loaded;
 use crate::cli::Exit;
+use crate::cli::wording::counted;
 use crate::diagnostic::Diagnostic;
 use crate::model::Solution;
 use crate::report::{Cell, FORMAT, Style, Table, write_table};
@@ -107,7 +108,11 @@ impl<'a> Comparison<'a> {
         let (shown, hidden) = self.figures.split_at(fitting.count());
         write_table(&self.table_with(shown), "", style, writer)?;
         if !hidden.is_empty() {
-            writeln!(writer, "{}", style.faint(&format!("--out and --json give {} more columns", hidden.len())))?;
+            writeln!(
+                writer,
+                "{}",
+                style.faint(&format!("--out and --json give {}", counted(hidden.len(), "more column")))
+            )?;
         }
         Ok(())
     }

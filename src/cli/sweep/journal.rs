@@ -25,9 +25,16 @@ pub struct Finished {
     pub error: Option<String>,
     /// The figures to compare, by title.
     pub figures: Vec<(String, Cell)>,
-    /// The base case's solution, from which the others start.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    /// Only of a base case with a solution.
+    pub warm_start: Option<WarmStart>,
+}
+
+/// What the other cases take from the base.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct WarmStart {
     pub point: Vec<f64>,
+    /// How many starts each case makes, the first of them from `point`.
+    pub starts: usize,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -9,7 +9,7 @@ pub use cases::Shard;
 
 use super::arguments::Sweep;
 use super::session::{Failure, Session};
-use super::watch::counted;
+use super::wording::counted;
 use super::{Exit, interrupt};
 use crate::api::load::{Format, Template};
 use crate::diagnostic::Diagnostic;

@@ -2,13 +2,13 @@
 
 use super::cases::Case;
 use super::comparison::figures;
-use super::journal::{Finished, Journal};
+use super::journal::{Finished, Journal, WarmStart};
 use crate::api::load::{Loaded, Template};
 use crate::api::save::start_by_name;
 use crate::cli::session::Session;
 use crate::controls::Controls;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Checkpoint, Solution, Status};
+use crate::model::{Attribute, Solution, Status};
 use crate::monitor::Monitor;
 use crate::search;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -44,14 +44,14 @@ impl Runner<'_> {
             console.doing(|| "solving the base case".into());
             record(base, self.solve_base());
         }
-        let Some(point) = journal().get(base).map(|finished| finished.point.clone()) else { return };
+        let Some(warm_start) = journal().get(base).map(|finished| finished.warm_start.clone()) else { return };
 
         let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
         console.doing(|| "cases".into());
         console.count(0, waiting.len());
         let work = || {
             while let Some(case) = waiting.get(next.fetch_add(1, Relaxed)).filter(|_| !self.stop.load(Relaxed)) {
-                record(case, self.solve_case(case, &point));
+                record(case, self.solve_case(case, warm_start.as_ref()));
                 console.count(done.fetch_add(1, Relaxed) + 1, waiting.len());
             }
         };
@@ -69,10 +69,12 @@ impl Runner<'_> {
         let began = Instant::now();
         let solution = search::solve(&self.base.problem, &self.base.controls, &self.monitor(self.base, began), None);
         let finished = summarise(self.base, &solution, began);
-        Finished { point: if solution.status.is_solved() { solution.values } else { Vec::new() }, ..finished }
+        let starts = starts_for_cases(&solution);
+        let warm_start = solution.status.is_solved().then_some(WarmStart { point: solution.values, starts });
+        Finished { warm_start, ..finished }
     }
 
-    fn solve_case(&self, case: &Case, base_point: &[f64]) -> Finished {
+    fn solve_case(&self, case: &Case, warm_start: Option<&WarmStart>) -> Finished {
         let began = Instant::now();
         let mut sources = self.session.sources.clone();
         let loaded = match &case.errors[..] {
@@ -80,7 +82,7 @@ impl Runner<'_> {
             errors => Err(errors.to_vec()),
         };
         match loaded {
-            Ok(loaded) => summarise(&loaded, &self.solve_from(&loaded, base_point, began), began),
+            Ok(loaded) => summarise(&loaded, &self.solve_from(&loaded, warm_start, began), began),
             Err(mut errors) => {
                 errors.retain(Diagnostic::is_error);
                 let error = errors.first().map(|error| error.message.clone());
@@ -91,18 +93,17 @@ impl Runner<'_> {
         }
     }
 
-    /// One local solve from the base solution, unless `starts` asks for more. If that fails, the usual search.
-    fn solve_from(&self, loaded: &Loaded, base_point: &[f64], began: Instant) -> Solution {
+    /// A short search from the base solution and, if that fails, the usual one.
+    fn solve_from(&self, loaded: &Loaded, warm_start: Option<&WarmStart>, began: Instant) -> Solution {
         let (problem, monitor) = (&loaded.problem, self.monitor(loaded, began));
         let controls = Controls { threads: 1, ..loaded.controls.clone() };
         let from_scratch = || search::solve(problem, &controls, &monitor, None);
-        if base_point.is_empty() {
-            return from_scratch();
-        }
+        let Some(WarmStart { point, starts }) = warm_start else { return from_scratch() };
         let names = &self.base.problem.variable_names;
-        let known = base_point.iter().enumerate().map(|(variable, &value)| (names.parts(variable), value));
-        let start: Checkpoint = start_by_name(problem, known).0;
-        let warm = Controls { starts: controls.starts.max(1), ..controls.clone() };
+        let known = point.iter().enumerate().map(|(variable, &value)| (names.parts(variable), value));
+        let start = start_by_name(problem, known).0;
+        let warm =
+            Controls { starts: if controls.starts == 0 { *starts } else { controls.starts }, ..controls.clone() };
         let warm = search::solve(problem, &warm, &monitor, Some(&start));
         let is_settled = matches!(warm.status, Status::Optimal | Status::LocallyOptimal | Status::Infeasible);
         if is_settled || monitor.should_stop() {
@@ -120,6 +121,16 @@ impl Runner<'_> {
     }
 }
 
+/// Where the base has several local optima, a change of data can make another one the best, so a case needs some
+/// starts elsewhere too.
+fn starts_for_cases(base: &Solution) -> usize {
+    let count = |name| match base.attributes.get(name) {
+        Some(&Attribute::Integer(count)) => count as usize,
+        _ => 1,
+    };
+    if count("distinctoptima") > 1 { count("starts").div_ceil(8).max(4) } else { 1 }
+}
+
 fn summarise(loaded: &Loaded, solution: &Solution, began: Instant) -> Finished {
     let is_solved = solution.status.is_solved();
     let mut errors = Vec::new();
@@ -131,6 +142,6 @@ fn summarise(loaded: &Loaded, solution: &Solution, began: Instant) -> Finished {
         figures: if is_solved { figures(loaded, solution, &mut errors) } else { Vec::new() },
         error: errors.into_iter().find(Diagnostic::is_error).map(|error| error.message),
         seconds: began.elapsed().as_secs_f64(),
-        point: Vec::new(),
+        warm_start: None,
     }
 }

@@ -115,3 +115,20 @@ fn an_interrupted_sweep_resumes_without_redoing_a_case() {
     assert_eq!(result["cases"][0]["seconds"], finished["result"]["seconds"]);
     assert_eq!(column(&result, "status"), ["locally_optimal"; 3]);
 }
+
+#[test]
+fn a_case_can_leave_the_local_optimum_of_the_base() {
+    let model = "param tilt default 0.5; var x >= -2, <= 2; minimize depth: x^4 - 2 * x^2 + tilt * x;";
+    let folder = Folder::with(&[("m.slpm", model), ("c.csv", "tilt\n-0.5\n")]);
+    let result = folder.line("sweep m.slpm --cases c.csv --json").exits(0).json();
+    assert_close(result["base"]["figures"]["x"].as_f64().unwrap(), -1.057_454, 1e-5);
+    assert_close(result["cases"][0]["figures"]["x"].as_f64().unwrap(), 1.057_454, 1e-5);
+}
+
+#[test]
+fn titles_take_any_letter_case_and_notes_are_passed_over() {
+    let folder = with_cases("Scenario,CAPACITY,Price[table],Notes\nboth,120,10,for the board\n");
+    let result = folder.line(&format!("{SWEEP} --json")).exits(0).json();
+    assert_eq!((column(&result, "case"), column(&result, "objective")), (vec!["both".into()], vec![300.0.into()]));
+    with_cases("capacity,Capacity\n1,2\n").line(SWEEP).exits(1).says("given twice");
+}

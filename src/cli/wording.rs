@@ -1,0 +1,23 @@
+//! Phrases that several subcommands use.
+
+use crate::model::Problem;
+
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// As in "10 variables (2 integer), 13 constraints (4 nonlinear)".
+pub fn size(problem: &Problem) -> String {
+    let part = |count: usize, kind: &str| if count > 0 { format!(" ({count} {kind})") } else { String::new() };
+    let (integers, nonlinear) = (part(integer_count(problem), "integer"), part(nonlinear_rows(problem), "nonlinear"));
+    let (variables, rows) = (counted(problem.variables.len(), "variable"), counted(problem.rows.len(), "constraint"));
+    format!("{variables}{integers}, {rows}{nonlinear}")
+}
+
+pub fn integer_count(problem: &Problem) -> usize {
+    problem.variables.iter().filter(|variable| variable.domain.is_integer()).count()
+}
+
+pub fn nonlinear_rows(problem: &Problem) -> usize {
+    (0..problem.rows.len()).filter(|&row| !problem.body(row).terms.is_empty()).count()
+}

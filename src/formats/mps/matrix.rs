@@ -99,8 +99,6 @@ pub struct Column {
     pub domain: Domain,
     /// Entries for the same row add up.
     pub entries: Vec<Entry>,
-    /// Whether only formulae name the column.
-    pub is_implicit: bool,
     /// On the `=` column, the initial value and the tolerances are defaults for all SLP variables.
     pub slp: Option<Box<SlpData>>,
     pub span: Option<Span>,
@@ -109,7 +107,7 @@ pub struct Column {
 impl Default for Column {
     fn default() -> Self {
         let (lower, upper, domain) = (0.0, f64::INFINITY, Domain::Continuous);
-        Self { lower, upper, domain, entries: Vec::new(), is_implicit: false, slp: None, span: None }
+        Self { lower, upper, domain, entries: Vec::new(), slp: None, span: None }
     }
 }
 
@@ -157,10 +155,9 @@ impl Matrix {
         self.texts.find(text).map_or(text, |variable| &self.texts[variable])
     }
 
-    /// Whether the matrix needs more than plain MPS.
-    pub fn is_extended(&self) -> bool {
-        self.entries().any(|(_, entry)| entry.formula.is_some())
-            || self.columns.iter().any(|(_, column)| column.slp.is_some())
+    /// Whether the matrix has anything for an SLPDATA section.
+    pub fn has_slp_data(&self) -> bool {
+        self.columns.iter().any(|(_, column)| column.slp.is_some())
             || self.rows.iter().any(|(_, row)| row.enforced || row.weight.is_some() || row.delay.is_some())
             || !(self.arrays.is_empty() && self.texts.is_empty() && self.functions.is_empty())
     }

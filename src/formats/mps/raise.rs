@@ -27,10 +27,7 @@ impl Matrix {
         let mut matrix = Self { sense: problem.sense, ordered_sets: problem.ordered_sets.clone(), ..Self::default() };
         for (index, variable) in problem.variables.iter().enumerate() {
             let (lower, upper, domain) = (variable.lower, variable.upper, variable.domain);
-            let mut column = Column { lower, upper, domain, ..Column::default() };
-            if let Some(start) = variable.start() {
-                column.slp_mut().initial = Some(start);
-            }
+            let column = Column { lower, upper, domain, ..Column::default() };
             let name = compact(&problem.variable_names, index);
             matrix.columns.push(if name == EQUALS { "equals" } else { &name }, column);
         }
@@ -49,8 +46,11 @@ impl Matrix {
             raising.arrays.insert(node, array);
         }
         (0..problem.function_count()).for_each(|function| raising.entries(function));
-        raising.hints();
-        raising.matrix.keep_slp_data();
+        // Without SLPDATA, which would not change its answer, any solver can read a linear problem.
+        if !problem.is_linear() || !problem.hints.delays.is_empty() {
+            raising.hints();
+            raising.matrix.keep_slp_data();
+        }
         Ok(raising.matrix)
     }
 
@@ -99,12 +99,16 @@ impl Raising<'_> {
 
     fn entries(&mut self, function: usize) {
         let (body, row, formulas) = (self.problem.body(function), function as u32, &self.problem.formulas);
+        let is_objective = function == self.problem.rows.len();
         for &(variable, factor) in body.linear {
             self.matrix.columns[variable].entries.push(Entry { row, factor, formula: None });
         }
         for &(term, factor) in body.terms {
             let operands = match formulas.node(term) {
                 Node::Binary(Binary::Multiply, a, b) if !self.arrays.contains_key(&term) => vec![(a, b), (b, a)],
+                Node::Binary(Binary::Power, a, b) if is_objective && formulas.as_constant(b) == Some(2.0) => {
+                    vec![(a, a)]
+                }
                 _ => Vec::new(),
             };
             let with_column = operands.into_iter().find_map(|(a, b)| match formulas.node(a) {
@@ -126,6 +130,9 @@ impl Raising<'_> {
             self.matrix.rows[delay.row].delay = Some(Box::new(Delay { iterations, when }));
         }
         let Matrix { rows, columns, tolerance_sets, .. } = &mut self.matrix;
+        for (index, variable) in (0..).zip(&self.problem.variables).filter(|(_, variable)| variable.start().is_some()) {
+            columns[index].slp_mut().initial = variable.start();
+        }
         hints.enforced.iter().for_each(|&row| rows[row].enforced = true);
         for &(row, weight) in &hints.weights {
             rows[row].weight = Some(match weight {

@@ -55,7 +55,12 @@ impl Layout {
         let mut rows: Vec<_> = (0..row_count as u32).collect();
         rows.sort_by_key(|&row| problem.body(row as usize).terms.is_empty());
 
-        let is_repeated = |node| matches!(node, Node::Unary(Unary::Sign, _) | Node::Binary(Binary::Modulo, ..));
+        let is_repeated = |node| {
+            matches!(
+                node,
+                Node::Unary(Unary::Sign | Unary::Round | Unary::Truncate, _) | Node::Binary(Binary::Modulo, ..)
+            )
+        };
         let named = outline::named_nodes(problem, 4, is_repeated);
         let mut defined: Vec<_> = outline::marked(&named).filter(|node| class(node.index()) < 3).collect();
         defined.sort_by_key(|node| class(node.index()));

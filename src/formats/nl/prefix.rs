@@ -75,8 +75,11 @@ impl<W: Write> Prefix<'_, W> {
                 let (constant, summands) = self.problem.formulas.sum_parts(sum);
                 self.sum(constant, summands)
             }
-            Node::Unary(Unary::Round, a) => self.parts(&[("o57\n", a)], "n0\n"),
-            Node::Unary(Unary::Truncate, a) => self.parts(&[("o58\n", a)], "n0\n"),
+            // By floor and ceil: the AMPL Solver Library crashes on its own `round` when it is to give Hessians.
+            Node::Unary(Unary::Round, a) => {
+                self.parts(&[("o35\no22\n", a), ("n0\no14\no0\nn-0.5\n", a), ("o13\no0\nn0.5\n", a)], "")
+            }
+            Node::Unary(Unary::Truncate, a) => self.parts(&[("o35\no22\n", a), ("n0\no14\n", a), ("o13\n", a)], ""),
             Node::Unary(Unary::Sign, a) => self.parts(&[("o35\no29\n", a), ("n0\nn1\no35\no22\n", a)], "n0\nn-1\nn0\n"),
             Node::Unary(operator, a) => self.parts(&[(&format!("o{}\n", code(&UNARY, operator)?), a)], ""),
             Node::Binary(Binary::Min, a, b) => self.parts(&[("o11\n2\n", a), ("", b)], ""),

@@ -68,6 +68,9 @@ fn round_trips(format: Format, name: &str, features: Features, read: impl Fn(&Pa
                 (numbered(original.variables.len()), numbered(original.rows.len()));
         }
         write(&original, &path, format).unwrap();
+        if original.is_linear() && matches!(format, Format::Mps | Format::FixedMps) {
+            original.variables.iter_mut().for_each(|variable| variable.initial = f64::NAN);
+        }
         let copy = read(&path);
         // Only `.nl` changes the order.
         let places = |names: &Names, count: usize| -> Vec<_> {

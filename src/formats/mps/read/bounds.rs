@@ -43,8 +43,8 @@ impl<'a> Reader<'a> {
     /// From BOUNDS and from SLPDATA.
     pub(super) fn bounds(&mut self) {
         let mut with_lower = FxHashSet::default();
-        let is_extended =
-            self.sections.iter().any(|section| section.kind == Kind::SlpData) || self.matrix.is_extended();
+        let is_extended = self.sections.iter().any(|section| section.kind == Kind::SlpData)
+            || self.matrix.entries().any(|(_, entry)| entry.formula.is_some());
         let mut negative = Vec::new();
         let mut read = |reader: &mut Self, record: &Record<'a>| {
             let kind = record.fields[0].to_ascii_uppercase();

@@ -240,7 +240,7 @@ impl<'a> Reader<'a> {
                 warnings
                     .push(warning.at(span, "one token").help("put a space on each side of every operator and bracket"));
             }
-            Ok(Token::Column(matrix.columns.push(name, Column { is_implicit: true, span, ..Column::default() })))
+            Ok(Token::Column(matrix.columns.push(name, Column { span, ..Column::default() })))
         });
         warnings.into_iter().for_each(|warning| self.report(Err(warning)));
         formula

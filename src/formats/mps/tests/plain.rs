@@ -95,6 +95,14 @@ fn quadratic_sections_agree() {
 }
 
 #[test]
+fn a_quadratic_objective_is_written_as_plain_mps() {
+    let original = problem(&small(" = cost = 3 * a ^ 2 + b * a + 4 * a * b"));
+    let written = Matrix::from_problem(&original).unwrap().to_text(Layout::Fixed).unwrap().0;
+    assert!(written.ends_with("QUADOBJ\n    a         a         6\n    a         b         5\nENDATA\n"), "{written}");
+    assert_eq!(values(&problem(&written), &[2.0, 3.0, 1.0]), values(&original, &[2.0, 3.0, 1.0]));
+}
+
+#[test]
 fn the_controls_choose_among_named_sets() {
     let text =
         small("RHS\n one limit 1\n two limit 2\nRANGES\n one limit 3\n two limit 4\nBOUNDS\n UP one a 5\n UP two a 6");

@@ -1,5 +1,6 @@
 //! `Matrix` to text.
 
+mod quadratic;
 mod slpdata;
 
 use super::formula::{Internal, Spelling, Token, is_name};
@@ -34,23 +35,24 @@ struct Writer<'a> {
 impl Matrix {
     /// The text of the file, and warnings about what other readers may not take.
     pub fn to_text(&self, layout: Layout) -> Result<(String, Vec<Diagnostic>), Diagnostic> {
-        let has_formulae = self.entries().any(|(_, entry)| entry.formula.is_some());
-        if layout == Layout::Fixed && has_formulae {
-            return Err(unwritable("formulae need free format", "fixed MPS"));
+        let products = quadratic::triangle(self);
+        let is_extended = products.is_none() || self.has_slp_data();
+        if layout == Layout::Fixed && is_extended {
+            return Err(unwritable("formulae and SLPDATA need free format", "fixed MPS"));
         }
-        let (width, is_extended) =
-            (if layout == Layout::Fixed { FIXED_NAME_WIDTH } else { usize::MAX }, self.is_extended());
-        let mend = |name: &str| mend(name, layout == Layout::Fixed && !is_extended, is_extended, layout);
+        let width = if layout == Layout::Fixed { FIXED_NAME_WIDTH } else { usize::MAX };
+        let mend = |name: &str| mend(name, layout == Layout::Fixed, is_extended, layout);
         let spelling = Spelling::new(self, mend, width);
         let mut writer = Writer { matrix: self, spelling, layout, text: String::new(), rounded: 0 };
         writer.rows();
-        writer.section("COLUMNS", true, Writer::columns);
+        writer.section("COLUMNS", true, |writer| writer.columns(products.is_none()));
         writer.section("RHS", true, |writer| writer.row_values("RHS", |row| Some(row.rhs).filter(|&rhs| rhs != 0.0)));
         writer.section("RANGES", false, |writer| writer.row_values("RANGE", |row| row.range));
         writer.section("BOUNDS", false, |writer| {
             self.columns.iter().for_each(|(index, column)| writer.bounds(index, column))
         });
         writer.section("SOS", false, Writer::ordered_sets);
+        writer.section("QUADOBJ", false, |writer| writer.products(products.unwrap_or_default()));
         writer.section("SLPDATA", false, Writer::slp_data);
         writer.text.push_str("ENDATA\n");
         let warnings = writer.warnings();
@@ -111,17 +113,18 @@ impl Writer<'_> {
         }
     }
 
-    fn columns(&mut self) {
+    fn columns(&mut self, has_formulae: bool) {
         let (matrix, mut is_in_marker) = (self.matrix, false);
         for (index, column) in matrix.columns.iter() {
             if column.domain.is_integer() != is_in_marker {
                 is_in_marker = !is_in_marker;
                 self.marker(is_in_marker);
             }
+            let entries = column.entries.iter().filter(|entry| has_formulae || entry.formula.is_none());
             // A column must have a record to exist.
-            let is_unseen = column.entries.is_empty() && matrix.columns.name(index) != EQUALS && !column.is_implicit;
+            let is_unseen = entries.clone().next().is_none() && matrix.columns.name(index) != EQUALS;
             let zero = Entry { row: matrix.objective.unwrap_or(0), factor: 0.0, formula: None };
-            for entry in column.entries.iter().chain((is_unseen && !matrix.rows.is_empty()).then_some(&zero)) {
+            for entry in entries.chain((is_unseen && !matrix.rows.is_empty()).then_some(&zero)) {
                 let value = match &entry.formula {
                     Some(formula) => format!("= {}", self.spelling.formula(entry.factor, formula)),
                     None => self.number(entry.factor),

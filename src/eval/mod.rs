@@ -18,7 +18,7 @@ pub use interpreter::{interpret, interpret_nodes};
 pub use kernels::{Evaluator, Kernels, Pattern};
 pub use queries::{NO_QUERIES, Queries};
 pub use single::SingleFunction;
-pub use validation::{Validation, Violated, validate};
+pub use validation::{Validation, validate};
 
 #[cfg(test)]
 mod tests;

@@ -4,18 +4,6 @@ use super::Queries;
 use super::interpreter::{Interpreter, addends};
 use crate::model::{Problem, SosKind, SpecialOrderedSet};
 
-/// A requirement, by the index of its row, variable or set.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Violated {
-    Row(usize),
-    /// Also a semicontinuous variable that is neither zero nor within its bounds.
-    Bound(usize),
-    Integrality(usize),
-    OrderedSet(usize),
-    /// The objective has no finite value.
-    Objective,
-}
-
 #[derive(Clone, Debug, Default)]
 pub struct Validation {
     pub activities: Vec<f64>,
@@ -24,8 +12,6 @@ pub struct Validation {
     pub row_violations: Vec<f64>,
     /// The worst violation of any kind; infinite if something has no finite value.
     pub violation: f64,
-    /// Where that is, unless it is zero.
-    pub worst: Option<Violated>,
 }
 
 pub fn validate(problem: &Problem, x: &[f64], queries: &Queries) -> Validation {
@@ -37,29 +23,27 @@ pub fn validate(problem: &Problem, x: &[f64], queries: &Queries) -> Validation {
         let violation = distance(activity, row.lower, row.upper) / scale.min(f64::MAX);
         result.activities.push(activity);
         result.row_violations.push(violation);
-        result.note(Violated::Row(index), violation);
+        result.note(violation);
     }
-    for (index, (variable, &value)) in problem.variables.iter().zip(x).enumerate() {
+    for (variable, &value) in problem.variables.iter().zip(x) {
         let outside = distance(value, variable.lower, variable.upper);
-        result.note(Violated::Bound(index), if variable.domain.is_semi() { outside.min(value.abs()) } else { outside });
+        result.note(if variable.domain.is_semi() { outside.min(value.abs()) } else { outside });
         if variable.domain.is_integer() {
-            result.note(Violated::Integrality(index), (value - value.round()).abs());
+            result.note((value - value.round()).abs());
         }
     }
-    for (index, set) in problem.ordered_sets.iter().enumerate() {
-        result.note(Violated::OrderedSet(index), largest_stray_member(set, x));
+    for set in &problem.ordered_sets {
+        result.note(largest_stray_member(set, x));
     }
     if !result.objective.is_finite() {
-        result.note(Violated::Objective, f64::INFINITY);
+        result.note(f64::INFINITY);
     }
     result
 }
 
 impl Validation {
-    fn note(&mut self, place: Violated, violation: f64) {
-        if violation > self.violation {
-            (self.violation, self.worst) = (violation, Some(place));
-        }
+    fn note(&mut self, violation: f64) {
+        self.violation = self.violation.max(violation);
     }
 }
 

@@ -1,6 +1,6 @@
 //! Observers and checkpoints speak of the model as written, while the search works on the presolved one.
 
-use crate::model::{Checkpoint, Problem, Solution};
+use crate::model::{Checkpoint, Problem, Solution, Status};
 use crate::monitor::{Event, Monitor, Observer};
 use crate::presolve::Reduction;
 
@@ -30,7 +30,7 @@ impl Translator<'_> {
     pub fn outwards(&self, original: &Problem, mut solution: Solution) -> Solution {
         let reduced = &self.reduction.problem;
         if solution.values.len() == reduced.variables.len()
-            && (solution.status.is_solved() || !solution.values.is_empty())
+            && (solution.status.is_solved() || solution.status == Status::Error || !solution.values.is_empty())
         {
             solution.duals.resize(reduced.rows.len(), 0.0);
             solution.values = self.reduction.restore_point(&solution.values);

@@ -129,8 +129,7 @@ impl Block {
         let Arrays { point, work, .. } = outer;
         let differentiate = !outer.derivatives.is_null();
         let arrays = if self.has_functions() { outer } else { Arrays { point, work, sums: work, derivatives: work } };
-        let starts = &kernels.jacobian.starts;
-        let entries = starts[self.functions.start] as usize..starts[self.functions.end] as usize;
+        let entries = kernels.jacobian.entries(self.functions.clone());
         // SAFETY: the plan gives a block only indices inside the arrays. It writes to its own sums, cells and rows,
         // and reads those and what earlier stages wrote. No slice made here outlives its statement or is aliased in it.
         unsafe {

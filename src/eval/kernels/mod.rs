@@ -37,10 +37,9 @@ pub struct Pattern {
 }
 
 impl Pattern {
-    /// The positions of a row's entries.
-    #[inline]
-    pub fn row(&self, row: usize) -> Range<usize> {
-        self.starts[row] as usize..self.starts[row + 1] as usize
+    /// The positions of the entries in these rows.
+    pub fn entries(&self, rows: Range<usize>) -> Range<usize> {
+        self.starts[rows.start] as usize..self.starts[rows.end] as usize
     }
 }
 

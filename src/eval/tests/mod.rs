@@ -86,8 +86,8 @@ fn stepped_and_compiled(problem: &Problem) -> [Kernels; 2] {
 fn spread(pattern: &Pattern, entries: &[f64], x: &[f64]) -> Matrix {
     let mut matrix = vec![vec![0.0; x.len()]; pattern.starts.len() - 1];
     for (index, row) in matrix.iter_mut().enumerate() {
-        assert!(pattern.columns[pattern.row(index)].is_sorted_by(|a, b| a < b));
-        pattern.row(index).for_each(|entry| row[pattern.columns[entry] as usize] = entries[entry]);
+        assert!(pattern.columns[pattern.entries(index..index + 1)].is_sorted_by(|a, b| a < b));
+        pattern.entries(index..index + 1).for_each(|entry| row[pattern.columns[entry] as usize] = entries[entry]);
     }
     matrix
 }

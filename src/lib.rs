@@ -1,4 +1,6 @@
 //! A modelling language, its compiler and a nonlinear solver.
+//!
+//! Start with [`Model`], or with [`Builder`] to state a problem in code.
 
 // In layer order: a module imports only from those above it.
 mod diagnostic;
@@ -39,4 +41,5 @@ mod lsp;
 
 mod cli;
 
+pub use api::rust::{Builder, Error, Event, Expr, Function, Key, Message, Model, Point, Solution, Status, Value};
 pub use cli::run_command;

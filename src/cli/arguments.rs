@@ -170,6 +170,7 @@ impl Model {
             sense: sense.into_iter().find_map(|(given, sense)| given.then_some(sense)),
             native: if self.allow_native { Native::Load } else { Native::Refuse },
             revise: self.revise.clone(),
+            ..Settings::default()
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Matrix and solution files.
 
-mod builder;
+pub mod builder;
 pub mod mps;
 pub mod nl;
 mod outline;

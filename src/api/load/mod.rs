@@ -9,10 +9,11 @@ pub use template::{Target, Template};
 use crate::controls::Controls;
 use crate::diagnostic::{Diagnostic, Sources, Span};
 use crate::formats::{mps, nl};
-use crate::instantiate::{Datum, Native, Override, ReportRow, ReportTable, Reports};
-use crate::model::{Problem, Sense, Solution};
+use crate::instantiate::{Datum, Native, Override, ReportRow, ReportTable, Reports, Supplied};
+use crate::model::{Problem, Sense, Solution, UserFunction};
 use crate::report::{Cell, Seconds, Table};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Instant;
 
 /// What the caller says about a model, which outranks what the model says.
@@ -20,6 +21,8 @@ use std::time::Instant;
 pub struct Settings {
     pub data: Option<PathBuf>,
     pub parameters: Vec<Override>,
+    pub supplied: Vec<(String, Supplied)>,
+    pub functions: Vec<Arc<dyn UserFunction>>,
     pub controls: Vec<(String, String)>,
     pub sense: Option<Sense>,
     pub native: Native,
@@ -97,6 +100,13 @@ impl Settings {
 }
 
 impl Loaded {
+    /// For a problem that was built in code.
+    pub fn of(problem: Problem, settings: &Settings) -> Result<Self, Vec<Diagnostic>> {
+        let mut loaded = Self { problem, ..Self::default() };
+        loaded.controls = settings.controls_over(&[], &mut loaded.warnings);
+        loaded.finish(Path::new(""), settings)
+    }
+
     /// The model's `report` tables at a solution. What goes wrong in one is added to `diagnostics`.
     pub fn reports(&self, solution: &Solution, diagnostics: &mut Vec<Diagnostic>) -> Vec<Table> {
         let (tables, errors) = self.reports.evaluate(&self.problem, solution);

@@ -11,7 +11,7 @@ use std::time::Instant;
 
 pub struct Template {
     path: PathBuf,
-    settings: Settings,
+    pub settings: Settings,
     checked: Checked,
     /// Those of the first instance, so that later ones read no file.
     tables: OnceLock<Tables>,
@@ -54,6 +54,8 @@ impl Template {
         let inputs = Inputs {
             data_directory: self.settings.data.as_deref(),
             overrides: &[&self.settings.parameters, overrides].concat(),
+            supplied: &self.settings.supplied,
+            functions: &self.settings.functions,
             native: self.settings.native,
             tables: self.tables.get(),
             ..Inputs::default()
@@ -68,6 +70,14 @@ impl Template {
             Loaded { problem: instance.problem, reports: instance.reports, controls, warnings, ..Loaded::default() };
         (loaded.seconds.read, loaded.seconds.instantiate) = (self.read_seconds, began.elapsed().as_secs_f64());
         loaded.finish(&self.path, &self.settings)
+    }
+
+    pub fn has_extern(&self, name: &str) -> bool {
+        let program = &self.checked.program;
+        program
+            .items
+            .iter()
+            .any(|item| matches!(item.definition, Definition::Extern(_)) && program[item.symbol].name == name)
     }
 
     /// What a column's title such as `price["X"]` stands for. As in other tables, the name's letter case is free.

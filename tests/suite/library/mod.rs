@@ -1,1 +1,3 @@
-//! The Rust and C interfaces.
+//! The Rust and C interfaces, used as other programs use them.
+
+mod rust;

@@ -72,6 +72,8 @@ pub struct Run<'a> {
     pub update_delay: usize,
     pub without_placeholders: bool,
     pub infeasible_lps: usize,
+    /// How often an integer candidate has converged without being valid.
+    pub refinements: usize,
     /// Whether the last LP was unbounded, and was solved for its penalties alone.
     pub lacks_objective: bool,
 
@@ -131,6 +133,7 @@ impl<'a> Run<'a> {
             update_delay: if node.is_some() && start.is_some() { 0 } else { controls.steps.delayupdaterows },
             without_placeholders: false,
             infeasible_lps: 0,
+            refinements: 0,
             lacks_objective: false,
             calculator: Calculator::new(construction, threads),
             simplex: new_simplex(controls),
@@ -234,10 +237,11 @@ impl<'a> Run<'a> {
         self.calculator.evaluator.set_queries(&self.queries);
     }
 
-    /// Whether a solve that has converged must go on all the same, with more rows or without placeholders.
+    /// Whether a solve that has converged must go on all the same, with more rows, shorter steps or no placeholders.
     fn has_more_to_do(&mut self) -> bool {
         let resets = has(self.construction.controls.steps.algorithm, algorithm::RESET_DELTA_Z);
         self.delays.enforce_pending(self.iteration)
+            || self.refines_candidate()
             || (resets && !std::mem::replace(&mut self.without_placeholders, true))
     }
 }

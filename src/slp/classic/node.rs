@@ -12,6 +12,8 @@ use crate::model::{Checkpoint, Solution};
 use crate::monitor::Monitor;
 use crate::presolve::Propagator;
 
+const REFINEMENTS: usize = 30;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
     Root,
@@ -114,6 +116,18 @@ impl Run<'_> {
         // A candidate that is cut short would seldom pass validation.
         ((is_still || is_spent) && (node.stage != Stage::Final || self.violation() <= controls.feastol))
             .then_some(Ending::Converged(Convergence::Objective))
+    }
+
+    /// A search keeps only valid points, so a candidate that has converged short of one goes on with shorter steps.
+    pub fn refines_candidate(&mut self) -> bool {
+        let is_candidate = self.node.is_some_and(|node| node.stage == Stage::Final);
+        if !is_candidate || self.refinements >= REFINEMENTS || self.violation() <= self.construction.controls.feastol {
+            return false;
+        }
+        (self.refinements, self.without_placeholders) = (self.refinements + 1, true);
+        let reached = self.steps.bounds.iter_mut().zip(&self.moves).filter(|(_, step)| step.is_at_bound);
+        reached.for_each(|(bound, _)| bound.size *= 0.5);
+        true
     }
 
     /// Whether a node has ended with more penalty cost than the controls allow.

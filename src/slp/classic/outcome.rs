@@ -44,7 +44,7 @@ impl Run<'_> {
         let unsettled = self.unsettled();
         let status = self.status(ending, &validation);
         let problem = construction.problem;
-                let own_sense = |values: &[f64], length: usize| {
+        let own_sense = |values: &[f64], length: usize| {
             (0..length).map(|index| values.get(index).map_or(0.0, |value| problem.sense.sign() * value + 0.0)).collect()
         };
         Solution {

@@ -49,7 +49,8 @@ struct Recorder {
 
 impl Observer for Recorder {
     fn notify(&self, event: Event<'_>) -> bool {
-        let goes_on = !matches!(event, Event::IterationEnd { progress, .. } if Some(progress.iteration) == self.stop_at);
+        let goes_on =
+            !matches!(event, Event::IterationEnd { progress, .. } if Some(progress.iteration) == self.stop_at);
         self.seen.lock().unwrap().push(match event {
             Event::Message(text) => text.to_owned(),
             Event::IterationStart { iteration } => format!("start {iteration}"),
@@ -117,7 +118,11 @@ fn a_distribution_factor_stands_in_the_first_lp_only() {
     let mut problem = chain();
     problem.hints.distribution_factors.push((2, 0, -7.0));
     let entry = |iterations| {
-        let start = Checkpoint { iterations, state: [("classic.costs".into(), vec![1.0, 1.0])].into(), ..Checkpoint::default() };
+        let start = Checkpoint {
+            iterations,
+            state: [("classic.costs".into(), vec![1.0, 1.0])].into(),
+            ..Checkpoint::default()
+        };
         let linear = linearisation(&problem, &controls("derivatives=1"), Some(&start));
         linear.body(0).linear.iter().find(|entry| linear.variable_names.full(entry.0 as usize) == "pD_z").unwrap().1
     };
@@ -131,10 +136,16 @@ fn cascading_validation_and_scaling_run_by_themselves() {
     let (construction, x) = (Construction::new(&problem, &controls), [10.0, 2.0, 3.0]);
     assert_eq!(construction.cascade(&x, &Monitor::default()), [12.0, 2.0, 3.0]);
     let indices = construction.validate(&x, &recorder.monitor());
-    assert_eq!((&indices["validationindex_a"], &indices["validationindex_r"]), (&Attribute::Real(2.0), &Attribute::Real(0.2)));
+    assert_eq!(
+        (&indices["validationindex_a"], &indices["validationindex_r"]),
+        (&Attribute::Real(2.0), &Attribute::Real(0.2))
+    );
     construction.report_scaling(&x, &recorder.monitor());
     let lines = recorder.seen.lock().unwrap().join("\n");
-    assert!(lines.contains("link misses by 2.000e0, 2000.0 times") && lines.contains("from 1.000e0 to 3.000e0"), "{lines}");
+    assert!(
+        lines.contains("link misses by 2.000e0, 2000.0 times") && lines.contains("from 1.000e0 to 3.000e0"),
+        "{lines}"
+    );
 }
 
 #[test]
@@ -175,7 +186,10 @@ fn each_zerocriterion_bit_removes_the_placeholders_of_its_kind_of_column() {
         let mut problem = chain();
         (problem.variables[zero].initial, problem.variables[zero].upper) = (0.0, 1e-4);
         problem.variables[3 - zero].upper = upper;
-        problem.set_objective(Sense::Maximize, Body { linear: vec![(zero as u32, -1e6), (3 - zero as u32, 1.0)], ..Body::default() });
+        problem.set_objective(
+            Sense::Maximize,
+            Body { linear: vec![(zero as u32, -1e6), (3 - zero as u32, 1.0)], ..Body::default() },
+        );
         let settings = format!("zerocriterion={bits} zerocriterionstart=2 algorithm=0 sbstart=0");
         let mut removed = 0;
         with_run(&problem, &settings, |run| {
@@ -189,4 +203,30 @@ fn each_zerocriterion_bit_removes_the_placeholders_of_its_kind_of_column() {
     for (zero, upper, bit) in [(2, 5.0, 1), (1, 1e3, 2), (2, 1e3, 4), (1, 5.0, 8)] {
         assert_eq!((removed(zero, upper, bit), removed(zero, upper, 15 - bit)), (1, 0), "bit {bit}");
     }
+}
+
+fn solve_node(settings: &str, stage: Stage, least_x: f64) -> Solution {
+    let (problem, controls) = (chain(), controls(settings));
+    let node = Node { stage, first_level: false, incumbent: None };
+    let construction = Construction::new(&problem, &controls);
+    construction.solve_node(&Monitor::default(), None, &[least_x, 0.0, 0.0], &[100.0, 5.0, 4.0], node)
+}
+
+#[test]
+fn a_node_with_no_solution_is_dropped_by_presolve_or_by_its_penalties() {
+    for (settings, status) in [
+        ("algorithm=4262", Status::Converged),
+        ("algorithm=4262 presolve=16", Status::Infeasible),
+        ("algorithm=4262 miperrortol_a=1", Status::LocallyInfeasible),
+        ("algorithm=4262 miperrortol_r=1e-3", Status::LocallyInfeasible),
+        ("algorithm=4262 miperrortol_a=1e9 miperrortol_r=1e9", Status::Converged),
+    ] {
+        assert_eq!(solve_node(settings, Stage::Child, 30.0).status, status, "{settings}");
+    }
+}
+
+#[test]
+fn a_candidate_is_cut_short_unless_it_must_converge() {
+    assert_eq!(solve_node("mipalgorithm=64", Stage::Final, 0.0).iterations, 1);
+    assert_eq!(solve_node("mipalgorithm=66", Stage::Final, 0.0).iterations, 2);
 }

@@ -1,0 +1,128 @@
+//! How a classic solve ends, what it reports, and how it goes on.
+
+use super::{from_text, model, run, solve};
+use crate::support::{assert_close, assert_solved, field};
+
+const TIGHT: &str =
+    "atol_a=1e-9 atol_r=1e-9 mtol_a=0 mtol_r=0 itol_a=0 itol_r=0 stol_a=0 stol_r=0 ocount=0 derivatives=1";
+
+#[test]
+fn a_pooling_problem_ends_at_a_vertex_with_its_duals() {
+    for augmentation in [12, 13, 14, 28, 268, 524] {
+        let result = solve(&model("pool"), &format!("augmentation={augmentation}"));
+        assert_solved(&result, "locally_optimal", 400.0);
+        assert_close(field(&result, "demand_y", "dual"), 2.0, 1e-6);
+        assert_close(field(&result, "a", "reduced_cost"), -2.0, 1e-6);
+        assert_eq!((&result["attributes"]["status"], &result["attributes"]["vsolindex"]), (&0.into(), &1.0.into()));
+    }
+}
+
+#[test]
+fn a_point_that_converges_but_is_not_valid_is_returned_as_converged() {
+    let result = solve(&model("sphere"), "");
+    assert_eq!(result["status"], "converged");
+    assert_close(result["objective"].as_f64().unwrap(), 17.014017, 1e-3);
+    assert!(result["violation"].as_f64().unwrap() > 1e-6);
+    assert_solved(&solve(&model("sphere"), TIGHT), "locally_optimal", 17.014017);
+}
+
+#[test]
+fn a_valid_point_that_is_not_stationary_is_only_feasible() {
+    let result = solve(&from_text("var x >= -9, <= 9, init 3; minimize f: (x - 1.3)^2;"), "atol_a=1");
+    assert_eq!((&result["status"], &result["attributes"]["status"]), (&"feasible".into(), &0.into()));
+}
+
+#[test]
+fn the_status_bitmap_says_why_the_solve_ended() {
+    let impossible = "var x >= -1, <= 1, init 0.5; minimize f: x; constraint c: x^2 >= 4;";
+    let crossed = "var x; var y; minimize f: x * y; constraint a: x + y >= 2; constraint b: x + y <= 1;";
+    let ray = "var x >= 0, <= 2; var y; maximize f: y; constraint c: x^2 + y >= 1;";
+    for (folder, settings, status, bitmap) in [
+        (model("sphere"), "otol_a=1e9 mvtol=1e9 iterlimit=3", "limit", 16),
+        (model("sphere"), "vcount=2 vtol_r=0.5", "converged", 128),
+        (model("sphere"), "mtol_a=1", "converged", 2),
+        (model("slack"), "mtol_a=0 mtol_r=0 itol_a=0 itol_r=0 stol_a=0 stol_r=0 ocount=2", "converged", 1),
+        (from_text(impossible), "", "locally_infeasible", 4 + 64),
+        (from_text(impossible), "algorithm=4262", "converged", 64),
+        (from_text(impossible), "augmentation=0", "locally_infeasible", 4),
+        (from_text(crossed), "", "infeasible", 4),
+        (from_text(ray), "", "unbounded", 8),
+        (model("pole"), "stopoutofrange=1", "error", 8),
+        (model("sphere"), "maxtime=1e-9", "limit", 512),
+    ] {
+        let result = solve(&folder, settings);
+        assert_eq!(
+            (&result["status"], &result["attributes"]["status"]),
+            (&status.into(), &bitmap.into()),
+            "{settings}"
+        );
+    }
+}
+
+#[test]
+fn an_unbounded_linearisation_is_not_taken_for_an_infeasible_one() {
+    let text = "var x init -4; var y init 1; var z init 1; minimize f: (x + y)^2 + (y + z)^2;
+                constraint c: x + 2 * y + 3 * z == 1;";
+    assert_close(solve(&from_text(text), "")["objective"].as_f64().unwrap(), 0.0, 1e-2);
+}
+
+#[test]
+fn a_step_out_of_a_domain_is_shortened() {
+    let result = solve(&from_text("var x >= -5, <= 9, init 8; minimize f: x - ln(x);"), "");
+    assert_close(result["objective"].as_f64().unwrap(), 1.0, 1e-2);
+}
+
+#[test]
+fn a_variable_s_own_tolerance_overrules_the_control() {
+    let iterations = |clause: &str| {
+        let text = format!("var x >= -9, <= 9, init 3{clause}; minimize f: (x - 1.3)^2;");
+        solve(&from_text(&text), "")["iterations"].as_u64().unwrap()
+    };
+    assert!(iterations(", tol(atol_a = 2)") < iterations(""));
+    assert_eq!(iterations(", step 1e20"), 1);
+}
+
+#[test]
+fn a_resumed_solve_takes_the_steps_of_an_unbroken_one() {
+    let folder = model("sphere");
+    let whole = solve(&folder, "");
+    assert_eq!(solve(&folder, "iterlimit=12 --save=part.save")["iterations"], 12);
+    let resumed = solve(&folder, "--resume=part.save");
+    assert_eq!(resumed["iterations"], whole["iterations"]);
+    assert_close(resumed["objective"].as_f64().unwrap(), whole["objective"].as_f64().unwrap(), 1e-9);
+}
+
+#[test]
+fn presolve_counts_what_it_finds_and_keeps_the_answer() {
+    let plain = solve(&model("closed"), "");
+    for bits in [1, 3, 5, 15, 257, 513] {
+        let result = solve(&model("closed"), &format!("presolve={bits} decompose=21"));
+        assert_solved(&result, "locally_optimal", plain["objective"].as_f64().unwrap());
+        assert_eq!(result["attributes"]["presolvefixedzcol"], 1);
+        assert_eq!(result["attributes"]["presolvefixednzcol"], 1);
+    }
+}
+
+#[test]
+fn the_log_has_the_statistics_and_the_reports() {
+    let log = run(&model("sphere"), "solve", "log=2").stderr;
+    for expected in ["SLP variables 4", "delta vectors and update rows 4", "Scaling: elements from", "radius misses by"]
+    {
+        assert!(log.contains(expected), "{log}");
+    }
+}
+
+#[test]
+fn an_integer_search_keeps_candidates_that_the_loose_tests_leave_invalid() {
+    let result = solve(&model("batches"), "");
+    assert_eq!(result["status"], "locally_optimal");
+    assert_close(result["objective"].as_f64().unwrap(), 16.39033, 1e-2);
+    assert!(result["attributes"]["mipnodes"].as_u64().unwrap() > 1);
+}
+
+#[test]
+fn a_formula_that_reads_the_iteration_gets_the_classic_method() {
+    let matrix = "NAME m\nROWS\n N OBJ\n G R\nCOLUMNS\n X OBJ 1 R 1\n = R = - Y * MV ( R )\nBOUNDS\n LO B X 1\n FX B Y 2\nENDATA\n";
+    let solved = run(&from_text(matrix), "solve", "method=auto");
+    assert!(solved.code == 0 && solved.stderr.contains("so method=classic is used"), "{solved:?}");
+}

@@ -169,7 +169,7 @@ bitmaps! {
         INFEASIBLE = 4;
         /// An LP was unbounded or failed, or a value was out of range.
         UNFINISHED = 8;
-        /// Stopped at iterlimit.
+        /// Stopped at iterlimit or nodelimit.
         ITERATION_LIMIT = 16;
         /// No integer solution, or a node that was cut off.
         INTEGER_INFEASIBLE = 32;

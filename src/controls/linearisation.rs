@@ -26,7 +26,7 @@ controls! {
         409 zerocriterioncount: usize = 0, AtLeast(0.0), Classic;
         /// The first iteration at which such entries are removed.
         410 zerocriterionstart: usize = 0, AtLeast(0.0), Classic;
-        /// Stands in for an infinite formula, as after a division by zero.
+        /// Stands in for a formula that overflows; a start where one does is moved until all are below this.
         411 infinity: f64 = 1e10, Positive, Classic;
         /// Stop with an error when a formula cannot be evaluated.
         412 stopoutofrange: bool = false, Any, Classic;

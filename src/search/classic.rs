@@ -1,9 +1,10 @@
 //! When the classic method runs, and how. It has a presolve of its own, so it gets the problem as written.
 
 use super::{dispatch, finish};
+use crate::controls::bits::status;
 use crate::controls::{Controls, Method};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Checkpoint, Node, Problem, Solution};
+use crate::model::{Attribute, Checkpoint, Node, Problem, Solution, Status};
 use crate::monitor::Monitor;
 use crate::slp::classic;
 
@@ -19,12 +20,26 @@ pub fn solve(problem: &Problem, controls: &Controls, monitor: &Monitor, from: Op
         monitor.message("formulae read the figures of the last iteration, so method=classic is used");
     }
     let controls = &Controls { method: Method::Classic, ..controls.clone() };
-    let solution = if problem.is_discrete() || problem.is_linear() {
-        dispatch(problem, controls, monitor, from)
-    } else {
-        classic::solve(problem, controls, monitor, from)
+    if !problem.is_discrete() && !problem.is_linear() {
+        return finish::validated(problem, controls, classic::solve(problem, controls, monitor, from));
+    }
+    let mut solution = finish::validated(problem, controls, dispatch(problem, controls, monitor, from));
+    solution.attributes.extend(classic::Construction::new(problem, controls).attributes());
+    let bitmap = match solution.status {
+        Status::Optimal | Status::LocallyOptimal => 0,
+        Status::Infeasible | Status::LocallyInfeasible if problem.is_discrete() => status::INTEGER_INFEASIBLE,
+        Status::Infeasible | Status::LocallyInfeasible => status::INFEASIBLE,
+        Status::Unbounded | Status::Error => status::UNFINISHED,
+        _ if monitor.seconds_left() == 0.0 => status::TIME_LIMIT,
+        _ if monitor.should_stop() => status::INTERRUPTED,
+        _ => status::ITERATION_LIMIT,
     };
-    finish::validated(problem, controls, solution)
+    solution.attributes.extend([
+        ("status", Attribute::Integer(bitmap.into())),
+        ("iter", Attribute::Integer(solution.iterations as i64)),
+        ("objval", Attribute::Real(solution.objective)),
+    ]);
+    solution
 }
 
 /// For `method=auto`, which has no use for delays and tolerances.

@@ -91,9 +91,8 @@ impl Run<'_> {
 
     pub fn attributes(&self, ending: Ending) -> Attributes {
         let (verdicts, usage, placeholders) = (&self.verdicts, &self.usage, &self.placeholders);
-        // A search reports the root's, and has no time to count the structure again at every node.
-        let is_child = self.node.is_some_and(|node| node.stage == super::Stage::Child);
-        let mut attributes = if is_child { Attributes::new() } else { self.construction.attributes() };
+        // A search has no time to count the structure again at every node.
+        let mut attributes = if self.node.is_some() { Attributes::new() } else { self.construction.attributes() };
         attributes.extend(counts([
             ("iter", self.iteration),
             ("ucconstrainedcount", verdicts.unconverged_in_binding_rows),

@@ -12,6 +12,7 @@ use rustc_hash::FxHashSet;
 pub fn linearisation(problem: &Problem, controls: &Controls, checkpoint: Option<&Checkpoint>) -> Problem {
     let (construction, monitor) = (Construction::new(problem, controls), Monitor::default());
     let mut run = Run::new(&construction, &monitor, checkpoint, construction.presolved.imposed.clone(), None);
+    run.mend_start();
     let mut linear = as_problem(&run.next_program(), problem);
     (linear.row_names, linear.variable_names) = construction.names();
     linear

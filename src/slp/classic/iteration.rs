@@ -11,7 +11,7 @@ use super::lp_solve::{Answer, new_simplex};
 use super::node::Node;
 use super::objective_tests::Practical;
 use super::penalties::{Penalties, Usage};
-use super::placeholders::{Entries, Placeholders, finite};
+use super::placeholders::{Entries, Placeholders};
 use super::presolve::Bounds;
 use super::step_bounds::{Move, StepBounds};
 use super::variable_tests::Verdicts;
@@ -52,16 +52,6 @@ pub enum Ending {
     CutOff,
 }
 
-/// An iteration's result, to return to.
-pub struct Snapshot {
-    actual: Vec<f64>,
-    totals: Vec<Totals>,
-    answer: Answer,
-    usage: Usage,
-    verdicts: Verdicts,
-    moves: Vec<Move>,
-}
-
 pub struct Run<'a> {
     pub construction: &'a Construction<'a>,
     pub monitor: &'a Monitor<'a>,
@@ -74,6 +64,8 @@ pub struct Run<'a> {
     pub infeasible_lps: usize,
     /// How often an integer candidate has converged without being valid.
     pub refinements: usize,
+    /// How long a node has been worse than the incumbent.
+    pub worse_iterations: usize,
     /// Whether the last LP was unbounded, and was solved for its penalties alone.
     pub lacks_objective: bool,
 
@@ -112,8 +104,6 @@ pub struct Run<'a> {
 
 /// Values past this size are taken as infinite by the LP.
 const DIVERGED: f64 = 1e20;
-/// How often a step out of a formula's domain is halved.
-const RETREATS: usize = 30;
 
 impl<'a> Run<'a> {
     pub fn new(
@@ -134,6 +124,7 @@ impl<'a> Run<'a> {
             without_placeholders: false,
             infeasible_lps: 0,
             refinements: 0,
+            worse_iterations: 0,
             lacks_objective: false,
             calculator: Calculator::new(construction, threads),
             simplex: new_simplex(controls),
@@ -167,74 +158,6 @@ impl<'a> Run<'a> {
         run.actual.clone_from(&run.assumed);
         run.evaluate_actual();
         run
-    }
-
-    /// Returns whether every formula has a value.
-    pub fn evaluate_actual(&mut self) -> bool {
-        let values = self.calculator.values(&self.actual);
-        let is_defined = values.iter().all(|value| value.is_finite());
-        self.actual_values = finite(values, self.construction.controls.linearisation.infinity);
-        self.totals = self.construction.matrix.totals(&self.actual, &self.actual_values);
-        is_defined
-    }
-
-    /// The objective at the actual point, in the sense of minimising.
-    pub fn minimised(&self) -> f64 {
-        let problem = self.construction.problem;
-        problem.sense.sign() * self.totals[problem.rows.len()].activity()
-    }
-
-    /// At the actual point, scaled as validation scales it.
-    pub fn violation(&self) -> f64 {
-        let problem = self.construction.problem;
-        let scaled = |row: usize| self.totals[row].excess(problem, row) / self.totals[row].largest.max(1.0);
-        (0..problem.rows.len()).map(scaled).fold(0.0, f64::max)
-    }
-
-    pub fn has_active_penalties(&self) -> bool {
-        self.usage.is_active(self.construction.controls, self.minimised())
-    }
-
-    pub fn snapshot(&self) -> Snapshot {
-        let Self { actual, totals, answer, usage, verdicts, moves, .. } = self;
-        let (actual, totals, answer) = (actual.clone(), totals.clone(), answer.clone());
-        Snapshot { actual, totals, answer, usage: usage.clone(), verdicts: verdicts.clone(), moves: moves.clone() }
-    }
-
-    pub fn restore(&mut self, snapshot: Snapshot) {
-        Snapshot {
-            actual: self.actual,
-            totals: self.totals,
-            answer: self.answer,
-            usage: self.usage,
-            verdicts: self.verdicts,
-            moves: self.moves,
-        } = snapshot;
-    }
-
-    /// Halves the step until every formula has a value, and returns whether that succeeded.
-    fn retreat_into_domain(&mut self) -> bool {
-        let full_step = self.actual.clone();
-        for _ in 0..RETREATS {
-            self.actual.iter_mut().zip(&self.assumed).for_each(|(actual, assumed)| *actual = actual.midpoint(*assumed));
-            if self.evaluate_actual() {
-                return true;
-            }
-        }
-        self.actual = full_step;
-        self.evaluate_actual()
-    }
-
-    fn answer_queries(&mut self) {
-        let problem = self.construction.problem;
-        let own_sense = |values: &[f64]| values.iter().map(|value| problem.sense.sign() * value).collect();
-        self.queries = Queries {
-            activities: self.totals[..problem.rows.len()].iter().map(Totals::activity).collect(),
-            duals: own_sense(&self.answer.duals),
-            reduced_costs: own_sense(&self.answer.reduced_costs),
-            iteration: self.iteration,
-        };
-        self.calculator.evaluator.set_queries(&self.queries);
     }
 
     /// Whether a solve that has converged must go on all the same, with more rows, shorter steps or no placeholders.

@@ -20,6 +20,7 @@ mod objective_tests;
 mod outcome;
 mod penalties;
 mod placeholders;
+mod point;
 mod presolve;
 mod reports;
 mod separate;

@@ -96,17 +96,17 @@ impl Construction<'_> {
 }
 
 impl Run<'_> {
-    pub fn test_node(&self) -> Option<Ending> {
+    pub fn test_node(&mut self) -> Option<Ending> {
         let (controls, sign) = (self.construction.controls, self.construction.problem.sense.sign());
         let (settings, node) = (&controls.mip, self.node.filter(|node| node.may_end_early(controls))?);
-        if let Some(incumbent) = node.incumbent.map(|incumbent| sign * incumbent)
-            && settings.mipcutoffcount > 0
-            && self.iteration >= settings.mipcutofflimit.max(settings.mipcutoffcount)
-            && self.objectives.iter().rev().take(settings.mipcutoffcount).all(|&objective| {
-                objective > incumbent
-                    && !within(objective - incumbent, settings.mipcutoff_a, settings.mipcutoff_r, incumbent)
-            })
-        {
+        // While the point swings about, a nonlinear objective is far worse there than the node can do.
+        let objective = self.minimised().min(self.simplex.objective() - self.usage.cost());
+        let is_worse = node.incumbent.map(|incumbent| sign * incumbent).is_some_and(|incumbent| {
+            objective > incumbent
+                && !within(objective - incumbent, settings.mipcutoff_a, settings.mipcutoff_r, incumbent)
+        });
+        self.worse_iterations = if is_worse { self.worse_iterations + 1 } else { 0 };
+        if (1..=self.worse_iterations).contains(&settings.mipcutoffcount) && self.iteration >= settings.mipcutofflimit {
             return Some(Ending::CutOff);
         }
         let is_still = self.iteration > controls.steps.sbstart

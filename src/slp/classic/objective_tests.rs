@@ -1,6 +1,7 @@
 //! Whether the solve as a whole has converged: by its variables, or by the four tests of the objective.
 
-use super::iteration::{Convergence, Run, Snapshot};
+use super::iteration::{Convergence, Run};
+use super::point::Snapshot;
 use super::within;
 
 /// A converged point with active step bounds, kept while later iterations try to beat it.

@@ -76,6 +76,7 @@ impl Run<'_> {
         if controls.linearisation.stopoutofrange && !self.evaluate_actual() {
             return Ending::OutOfRange;
         }
+        self.mend_start();
         let limit = self.iteration.saturating_add(controls.iteration_limit());
         match driver::run(self, journal, limit, monitor) {
             Ended::By(ending) => ending,

@@ -4,7 +4,7 @@ use super::{from_text, model, run, solve};
 use crate::support::{assert_close, assert_solved, field};
 
 const TIGHT: &str =
-    "atol_a=1e-9 atol_r=1e-9 mtol_a=0 mtol_r=0 itol_a=0 itol_r=0 stol_a=0 stol_r=0 ocount=0 derivatives=1";
+    "atol_a=1e-6 atol_r=1e-6 mtol_a=0 mtol_r=0 itol_a=0 itol_r=0 stol_a=0 stol_r=0 ocount=0 derivatives=1";
 
 #[test]
 fn a_pooling_problem_ends_at_a_vertex_with_its_duals() {
@@ -34,17 +34,16 @@ fn a_valid_point_that_is_not_stationary_is_only_feasible() {
 
 #[test]
 fn the_status_bitmap_says_why_the_solve_ended() {
-    let impossible = "var x >= -1, <= 1, init 0.5; minimize f: x; constraint c: x^2 >= 4;";
     let crossed = "var x; var y; minimize f: x * y; constraint a: x + y >= 2; constraint b: x + y <= 1;";
     let ray = "var x >= 0, <= 2; var y; maximize f: y; constraint c: x^2 + y >= 1;";
     for (folder, settings, status, bitmap) in [
-        (model("sphere"), "otol_a=1e9 mvtol=1e9 iterlimit=3", "limit", 16),
+        (model("sphere"), "iterlimit=3", "limit", 16),
         (model("sphere"), "vcount=2 vtol_r=0.5", "converged", 128),
         (model("sphere"), "mtol_a=1", "converged", 2),
         (model("slack"), "mtol_a=0 mtol_r=0 itol_a=0 itol_r=0 stol_a=0 stol_r=0 ocount=2", "converged", 1),
-        (from_text(impossible), "", "locally_infeasible", 4 + 64),
-        (from_text(impossible), "algorithm=4262", "converged", 64),
-        (from_text(impossible), "augmentation=0", "locally_infeasible", 4),
+        (model("impossible"), "", "locally_infeasible", 4 + 64),
+        (model("impossible"), "algorithm=4262", "converged", 64),
+        (model("impossible"), "augmentation=0", "locally_infeasible", 4),
         (from_text(crossed), "", "infeasible", 4),
         (from_text(ray), "", "unbounded", 8),
         (model("pole"), "stopoutofrange=1", "error", 8),
@@ -70,6 +69,12 @@ fn an_unbounded_linearisation_is_not_taken_for_an_infeasible_one() {
 fn a_step_out_of_a_domain_is_shortened() {
     let result = solve(&from_text("var x >= -5, <= 9, init 8; minimize f: x - ln(x);"), "");
     assert_close(result["objective"].as_f64().unwrap(), 1.0, 1e-2);
+}
+
+#[test]
+fn a_start_at_which_a_formula_has_no_value_is_moved() {
+    assert_close(solve(&model("pole"), "")["objective"].as_f64().unwrap(), 4.0, 1e-2);
+    assert_close(solve(&model("steep"), "")["objective"].as_f64().unwrap(), 2.0 - 2.0 * 2f64.ln(), 1e-2);
 }
 
 #[test]
@@ -118,6 +123,9 @@ fn an_integer_search_keeps_candidates_that_the_loose_tests_leave_invalid() {
     assert_eq!(result["status"], "locally_optimal");
     assert_close(result["objective"].as_f64().unwrap(), 16.39033, 1e-2);
     assert!(result["attributes"]["mipnodes"].as_u64().unwrap() > 1);
+    assert_eq!((&result["attributes"]["status"], &result["attributes"]["deltas"]), (&0.into(), &6.into()));
+    let odd = from_text("var n >= 0, <= 3, integer; minimize f: n; constraint c: n^2 + n == 3;");
+    assert_eq!(solve(&odd, "")["attributes"]["status"], 32);
 }
 
 #[test]

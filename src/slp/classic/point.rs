@@ -91,18 +91,26 @@ impl Run<'_> {
         self.calculator.evaluator.set_queries(&self.queries);
     }
 
-    /// Moves a start at which a formula has no value towards 1, where few formulae fail, until all are moderate.
+    /// Mends a start at which a formula has no value. The variables of formulae that are undefined or huge move towards
+    /// 1, where few formulae fail.
     pub fn mend_start(&mut self) {
         if self.evaluate_actual() {
             return;
         }
+        let construction = self.construction;
         for _ in 0..RETREATS {
-            for &variable in &self.construction.augmentation.deltas {
-                self.actual[variable] = self.bounds.clamp(variable, self.actual[variable].midpoint(1.0));
+            let values = self.calculator.values(&self.actual);
+            let is_bad = |value: f64| value.is_nan() || value.abs() >= construction.controls.linearisation.infinity;
+            let bad = (0..values.len()).filter(|&coefficient| is_bad(values[coefficient]));
+            let mut variables: Vec<_> = bad.flat_map(|bad| construction.slopes(bad)).map(|slope| slope.1).collect();
+            if variables.is_empty() {
+                self.assumed.clone_from(&self.actual);
+                break;
             }
-            let infinity = self.construction.controls.linearisation.infinity;
-            if self.evaluate_actual() && self.actual_values.iter().all(|value| value.abs() < infinity) {
-                return self.assumed.clone_from(&self.actual);
+            variables.sort_unstable();
+            variables.dedup();
+            for variable in variables {
+                self.actual[variable] = self.bounds.clamp(variable, self.actual[variable].midpoint(1.0));
             }
         }
         self.actual.clone_from(&self.assumed);

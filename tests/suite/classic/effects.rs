@@ -156,6 +156,10 @@ pub const EFFECTS: &[(&str, Seen, &str, &str)] = &[
     ("mipalgorithm=273", Steps, "batches", "mipfixstepbounds=15"),
     ("mipfixstepbounds=15", Steps, "batches", "mipalgorithm=49"),
     ("mipiterlimit=4", Steps, "batches", "mipalgorithm=81"),
+    ("opttol=1e3", Steps, "valley", ""),
+    ("feastol=1e-2", Steps, "sphere", ""),
+    ("localmethod=barrier", Steps, "sphere", "method=auto starts=1 localmethod=slp"),
+    ("mipgap=0.5", Steps, "batches", ""),
     ("mipdefaultalgorithm=2", Steps, "batches", ""),
 ];
 

@@ -6,7 +6,7 @@ use super::{Exit, VERSION};
 use crate::api::load::Settings;
 use crate::controls::Controls;
 use crate::data::write_atomically;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, counted};
 use crate::formats::nl;
 use crate::model::{Solution, Status};
 use crate::report::significant;
@@ -95,9 +95,9 @@ fn message(solution: &Solution, diagnostics: &[Diagnostic]) -> String {
     if solution.status.is_solved() {
         message += &format!("; objective {}", significant(solution.objective, 12));
     }
-    message += &format!("; {} iterations", solution.iterations);
+    message += &format!("; {}", counted(solution.iterations, "iteration"));
     if solution.nodes > 0 {
-        message += &format!("; {} nodes", solution.nodes);
+        message += &format!("; {}", counted(solution.nodes, "node"));
     }
     for diagnostic in diagnostics {
         message += &format!("\n{}: {}", diagnostic.code, diagnostic.message);

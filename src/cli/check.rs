@@ -3,9 +3,8 @@
 use super::Exit;
 use super::arguments::{Check, MessageFormat};
 use super::session::{Failure, Session};
-use super::wording::counted;
 use crate::api::load::{Settings, load};
-use crate::diagnostic::render;
+use crate::diagnostic::{counted, render};
 use crate::instantiate::Native;
 
 pub fn run(Check { model, message_format }: &Check, session: &mut Session) -> Result<Exit, Failure> {

@@ -1,10 +1,7 @@
-//! Phrases that several subcommands use.
+//! How large a problem is, in words and counts.
 
+use crate::diagnostic::counted;
 use crate::model::Problem;
-
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
 
 /// As in "10 variables (2 integer), 13 constraints (4 nonlinear)".
 pub fn size(problem: &Problem) -> String {

@@ -1,12 +1,12 @@
 //! Says which rows and bounds conflict, trying the kinds of conflict from the most certain to the least.
 
 use super::isolate::{Isolated, isolate};
-use super::listing::{Item, counted, list};
+use super::listing::{Item, list};
 use super::requirement::{Requirement, Subject, of_rows, of_variables, variables_in};
 use super::subsystem::Trials;
 use super::{certificate, mend};
 use crate::controls::Controls;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, counted};
 use crate::model::{Domain, Problem, Solution, Status};
 use crate::monitor::Monitor;
 

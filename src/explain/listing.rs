@@ -48,8 +48,3 @@ pub fn figure(value: f64) -> String {
     let rounded = format!("{value:.6e}").parse().unwrap_or(value) + 0.0;
     if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
 }
-
-/// As in "1 row" and "2 rows".
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}

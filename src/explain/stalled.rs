@@ -1,9 +1,9 @@
 //! The rows still broken and the variables still moving when a solve ended.
 
-use super::listing::{counted, figure, list};
+use super::listing::{figure, list};
 use super::requirement::{Requirement, Subject, broken_rows};
 use crate::controls::Controls;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, counted};
 use crate::model::{Problem, Solution};
 
 pub fn explain(problem: &Problem, solution: &Solution, controls: &Controls) -> Option<Diagnostic> {

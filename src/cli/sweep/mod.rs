@@ -9,10 +9,9 @@ pub use cases::Shard;
 
 use super::arguments::Sweep;
 use super::session::{Failure, Session};
-use super::wording::counted;
 use super::{Exit, interrupt};
 use crate::api::load::{Format, Template};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, counted};
 use crate::instantiate::Native;
 use cases::Case;
 use comparison::Comparison;

@@ -3,7 +3,7 @@
 mod plot;
 
 use super::{Outcome, Table, significant};
-use crate::diagnostic::render;
+use crate::diagnostic::{counted, render};
 use crate::model::Status;
 use serde::Serialize;
 use std::io::{self, Write};
@@ -54,12 +54,12 @@ pub fn write_table(title: &str, table: &Table, writer: &mut dyn Write) -> io::Re
 fn figures(outcome: &Outcome) -> String {
     let &Outcome { problem, solution, .. } = outcome;
     let number = |value: Option<f64>, digits| value.map_or("none".into(), |value| significant(value, digits));
-    let nodes = if solution.nodes > 0 { format!(", {} nodes", solution.nodes) } else { String::new() };
+    let nodes = if solution.nodes > 0 { format!(", {}", counted(solution.nodes, "node")) } else { String::new() };
     let figures = [
         ("Objective", number(outcome.objective(), 9), outcome.goal()),
         ("Violation", number(outcome.violation(), 2), "the worst of any row or bound".into()),
-        ("Variables", problem.variables.len().to_string(), format!("{} constraints", problem.rows.len())),
-        ("Seconds", significant(outcome.seconds.total, 2), format!("{} iterations{nodes}", solution.iterations)),
+        ("Variables", problem.variables.len().to_string(), counted(problem.rows.len(), "constraint")),
+        ("Seconds", significant(outcome.seconds.total, 2), counted(solution.iterations, "iteration") + &nodes),
     ];
     let card = |(title, value, remark): (&str, String, String)| {
         format!("<div><dt>{title}</dt><dd>{value}</dd><dd class=\"note\">{}</dd></div>", escape(&remark))

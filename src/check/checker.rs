@@ -166,7 +166,7 @@ impl<'a> Checker<'a> {
         for (id, symbol) in self.program.symbols.iter().enumerate() {
             let is_for_use = matches!(symbol.kind, Set | Param | Var | Let | Function | Extern | Module);
             let is_own = symbol.span.file == self.files.list[0].id;
-            if is_for_use && is_own && !symbol.is_used && !symbol.name.starts_with('_') {
+            if is_for_use && is_own && !symbol.is_used && !symbol.name.starts_with('_') && !self.is_flooded() {
                 let warning = Diagnostic::warning("W0201", format!("unused {} `{}`", symbol.kind.noun(), symbol.name))
                     .at(symbol.span, if symbol.kind == Var { "it is in no row" } else { "nothing uses it" });
                 let is_filled = filled.contains(&SymbolId(id));

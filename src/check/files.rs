@@ -30,6 +30,18 @@ pub struct Files {
     pub uses: FxHashMap<Span, usize>,
 }
 
+impl Files {
+    /// No expression is deeper than this with the functions that it calls, each of which is entered at most once.
+    pub fn depth(&self) -> usize {
+        let trees = || self.list.iter().map(|file| &file.tree);
+        let bodies = trees().flat_map(|tree| &tree.statements).map(|statement| match &statement.kind {
+            StatementKind::Function(function) => function.body.depth,
+            _ => 0,
+        });
+        bodies.chain(trees().map(|tree| tree.depth).max()).map(|depth| depth as usize).sum()
+    }
+}
+
 struct Reader<'a, 'load> {
     sources: &'a mut Sources,
     load: Loader<'load>,

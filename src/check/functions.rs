@@ -12,6 +12,9 @@ use rustc_hash::FxHashMap;
 /// The source, in bytes, of all bodies that are checked again.
 const MAX_EXPANSION: usize = 20 << 20;
 
+/// Functions that each call the one before twice reach this within a few lines.
+const MAX_CALLS: u32 = 1_000_000;
+
 type Signature = (SymbolId, Context, Vec<(Shape, Degree)>);
 
 #[derive(Default)]
@@ -111,6 +114,10 @@ impl<'a> Checker<'a> {
         let Some(body) = is_callable.then(|| self.instance((id, self.frame.context, kinds), span)).flatten() else {
             return Term::unknown(span);
         };
+        if body.calls > MAX_CALLS {
+            let message = format!("this call makes more than {MAX_CALLS} further calls, which is the limit");
+            return self.fail(Diagnostic::error("E0106", message).at(span, "").help("name repeated calls with `let`"));
+        }
         let (shape, degree) = (body.shape, body.dependence.degree);
         let arguments = arguments.into_iter().flat_map(Term::into_parts).collect();
         Term::new(Operation::Call { body, frame, arguments }, shape, span).with_degree(degree)

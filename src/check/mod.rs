@@ -57,7 +57,8 @@ impl Checked {
 pub fn check(root: FileId, sources: &mut Sources, load: Loader) -> Checked {
     let (files, mut diagnostics) = files::read(root, sources, load);
     let is_whole = diagnostics.is_empty();
-    let (program, index, found) = with_stack(MAX_DEPTH, || checker::Checker::new(sources, &files).run(is_whole));
+    let (program, index, found) =
+        with_stack(files.depth().min(MAX_DEPTH), || checker::Checker::new(sources, &files).run(is_whole));
     diagnostics.extend(found);
     diagnostics.sort_by_key(|diagnostic| diagnostic.marks.first().map(|mark| mark.span));
     diagnostics.dedup_by(|a, b| a.code == b.code && a.marks.first() == b.marks.first());

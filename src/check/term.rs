@@ -15,6 +15,8 @@ pub struct Term {
     /// The slots that it reads and does not itself bind.
     pub slots: Slots,
     pub depth: u32,
+    /// How many calls one evaluation is sure to make.
+    pub calls: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -251,14 +253,19 @@ impl Term {
     /// A term that depends on whatever its operands do.
     pub fn new(operation: Operation, shape: Shape, span: Span) -> Self {
         let (mut dependence, mut slots, mut depth) = (Dependence::default(), Slots::default(), 0);
+        let mut calls = 0_u32;
         operation.for_each_operand(|operand| {
+            calls = calls.saturating_add(operand.calls);
             dependence = dependence.join(operand.dependence);
             slots.0 |= operand.slots.0;
             depth = depth.max(operand.depth);
         });
         match &operation {
             Operation::Slot(slot) => slots = Slots(1 << Slots::DISTINCT.min(*slot)),
-            Operation::Call { body, .. } => depth = depth.max(body.depth),
+            Operation::Call { body, .. } => {
+                (depth, calls) = (depth.max(body.depth), calls.saturating_add(body.calls).saturating_add(1))
+            }
+            Operation::If(..) => calls = 0,
             Operation::Fold(_, Terms::Generated { first, steps, .. })
             | Operation::Collect(Terms::Generated { first, steps, .. }) => {
                 slots = slots.below(*first);
@@ -266,7 +273,7 @@ impl Term {
             }
             _ => {}
         }
-        Self { operation, span, shape, dependence, slots, depth: depth + 1 }
+        Self { operation, span, shape, dependence, slots, depth: depth + 1, calls }
     }
 
     pub fn scalar(operation: Operation, span: Span) -> Self {

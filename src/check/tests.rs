@@ -144,6 +144,13 @@ fn a_long_chain_of_functions_is_refused_without_overflow() {
 }
 
 #[test]
+fn calls_that_double_at_each_level_are_refused() {
+    let chain: String = (0..60).map(|n| format!("fn f{}(a) = f{n}(a) * f{n}(a + 1);", n + 1)).collect();
+    let found = errors(&format!("fn f0(a) = a; {chain} minimize z: f60(y);"));
+    assert!(!found.is_empty() && found.iter().all(|error| error.starts_with("E0106")), "{found:?}");
+}
+
+#[test]
 fn the_standard_library_is_clean() {
     for (name, _) in STANDARD_LIBRARY {
         assert_eq!(checked_with(&format!("use std.{name};"), &[]).0.diagnostics, []);

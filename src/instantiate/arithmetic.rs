@@ -21,6 +21,7 @@ impl Machine<'_> {
     fn compound_scalar(&mut self, term: &Term) -> Result<Scalar> {
         match &term.operation {
             Operation::Text(id) => Ok(Scalar::text(*id)),
+            Operation::Entry(symbol, key) if key.is_empty() => self.datum(*symbol, 0, term.span),
             Operation::Entry(symbol, key) => {
                 let position = self.position(*symbol, key, term.span)?;
                 self.datum(*symbol, position, term.span)

@@ -109,6 +109,9 @@ impl Machine<'_> {
     #[inline]
     pub fn position_of(&self, symbol: SymbolId, key: &[Scalar], span: Span) -> Result<usize> {
         let domain = &self.entries(symbol)?.domain;
+        if matches!(domain, Set::Listed(members) if key.len() > 1 && members.is_at(self.latest_position, key)) {
+            return Ok(self.latest_position);
+        }
         domain.position(key).ok_or_else(|| self.unless_undecided(key, self.outside(symbol, domain, key, Some(span))))
     }
 

@@ -4,7 +4,7 @@ use super::limits::MAX_ENTRIES;
 use super::machine::{Machine, Result, Stop, address};
 use super::members::Members;
 use super::scalar::{Scalar, Tuple};
-use super::set::Set;
+use super::set::{Identity, Set};
 use crate::check::{Loop, Part, Step};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -34,7 +34,7 @@ pub struct Indexes {
     /// By the address of the loop.
     of_loops: FxHashMap<usize, (Set, State)>,
     /// Those that only select, by the set's identity and the selected columns.
-    of_columns: FxHashMap<((i64, usize, bool), u64), (Set, Rc<Index>)>,
+    of_columns: FxHashMap<(Identity, u64), (Set, Rc<Index>)>,
 }
 
 /// The positions that may match: a range of an index's positions, or else of the set's own.

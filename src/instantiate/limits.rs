@@ -46,10 +46,13 @@ pub struct Pace {
 #[cold]
 pub fn too_large(what: &str, amount: f64, limit: usize, span: Span) -> Box<Stop> {
     let amount = if amount < 1e12 { format!("{amount:.0}") } else { format!("{amount:.1e}") };
-    let error =
-        Diagnostic::error("E0308", format!("the model is too large: {amount} {what}, and the limit is {limit}"))
-            .at(span, "the limit is passed here")
-            .help("check the sizes of the sets; index over the combinations that exist, not over a product");
+    refusal(format!("{amount} {what}, and the limit is {limit}"), span)
+}
+
+fn refusal(reason: String, span: Span) -> Box<Stop> {
+    let error = Diagnostic::error("E0308", format!("the model is too large: {reason}"))
+        .at(span, "the limit is passed here")
+        .help("check the sizes of the sets; index over the combinations that exist, not over a product");
     Box::new(Stop::TooLarge(error))
 }
 
@@ -88,13 +91,14 @@ impl Machine<'_> {
     fn project(&mut self, pace: &mut Pace, done: usize) -> Result<()> {
         pace.next_audit = self.budget.spent() + STEPS_BETWEEN_AUDITS;
         let measures = [
-            ("terms and entries at this pace", self.budget.size - pace.size, MAX_SIZE),
-            ("steps to expand it at this pace", self.budget.steps - pace.steps, MAX_STEPS),
+            ("its size", self.budget.size - pace.size, MAX_SIZE),
+            ("the work to expand it", self.budget.steps - pace.steps, MAX_STEPS),
         ];
         for (what, spent, limit) in measures {
             let projected = spent as f64 * pace.turns as f64 / done.max(1) as f64;
             if spent > limit / SAMPLE && projected > limit as f64 {
-                return Err(too_large(what, projected, limit, pace.span));
+                let excess = projected / limit as f64;
+                return Err(refusal(format!("at this pace {what} would be {excess:.1} times the limit"), pace.span));
             }
         }
         self.audit(pace.span)

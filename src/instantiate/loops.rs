@@ -54,6 +54,7 @@ impl<'a> Machine<'a> {
             let mut pace = self.pace(set.len(), span)?;
             for position in 0..set.len() {
                 self.turn(&mut pace, position)?;
+                self.latest_position = position;
                 set.write(position, &mut self.slots[self.base + first..]);
                 self.walk(&steps[1..], repeats, visit)?;
             }
@@ -70,7 +71,8 @@ impl<'a> Machine<'a> {
         let mut member = set.member(0);
         for turn in 0..candidates.len() {
             self.turn(&mut pace, turn)?;
-            set.write(candidates.position(turn), &mut member);
+            self.latest_position = candidates.position(turn);
+            set.write(self.latest_position, &mut member);
             self.bind(over, &member);
             if self.matches(over, &member, &selected)? {
                 self.walk(&steps[1..], 1.0, visit)?;
@@ -128,6 +130,7 @@ impl<'a> Machine<'a> {
         let mut pace = self.pace(domain.len(), self.place(item))?;
         for position in 0..domain.len() {
             self.turn(&mut pace, position)?;
+            self.latest_position = position;
             domain.write(position, &mut self.slots);
             visit(self, position).map_err(|stop| match item.domain.span {
                 Some(span) => amend(stop, |error| error.at(span, self.show_indices(item, &domain.member(position)))),

@@ -63,6 +63,8 @@ pub struct Machine<'a> {
     pub set_slots: Vec<Set>,
     /// Where the innermost frame starts.
     pub base: usize,
+    /// The position that a loop last took. A key is most often that of the innermost loop, which saves its search.
+    pub latest_position: usize,
     pub indexes: Indexes,
     /// The values of terms that read no slot, by address.
     pub known_sets: FxHashMap<usize, Set>,
@@ -91,6 +93,7 @@ impl<'a> Machine<'a> {
             slots: vec![Scalar::MISSING; program.frame_size],
             set_slots: vec![Set::Unit; program.frame_size],
             base: 0,
+            latest_position: 0,
             indexes: Indexes::default(),
             known_sets: FxHashMap::default(),
             known_numbers: FxHashMap::default(),

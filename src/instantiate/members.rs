@@ -12,6 +12,32 @@ pub struct Members {
     labels: Vec<Scalar>,
     /// Positions, by open addressing; at most half full. Built on the first search, which many lists never see.
     buckets: OnceLock<Vec<u32>>,
+    direct: Option<Direct>,
+}
+
+/// The positions of single labels that lie close together, which need no hashing.
+#[derive(Clone, Debug)]
+struct Direct {
+    are_texts: bool,
+    least: i64,
+    positions: Vec<u32>,
+}
+
+#[inline]
+fn ordinal(label: Scalar, is_text: bool) -> Option<i64> {
+    if is_text { label.as_text().map(|id| id as i64) } else { label.as_integer() }
+}
+
+impl Direct {
+    fn new(labels: &[Scalar]) -> Option<Self> {
+        let are_texts = labels.first()?.as_text().is_some();
+        let ordinals: Vec<_> = labels.iter().map(|&label| ordinal(label, are_texts)).collect::<Option<_>>()?;
+        let least = *ordinals.iter().min()?;
+        let width = Some((ordinals.iter().max()? - least) as usize + 1).filter(|&width| width <= 8 * labels.len())?;
+        let mut positions = vec![VACANT; width];
+        (0..).zip(ordinals).for_each(|(position, ordinal)| positions[(ordinal - least) as usize] = position);
+        Some(Self { are_texts, least, positions })
+    }
 }
 
 impl Members {
@@ -34,9 +60,30 @@ impl Members {
 
     #[inline]
     pub fn position(&self, member: &[Scalar]) -> Option<usize> {
-        let buckets = self.buckets.get_or_init(|| self.hash_all());
-        let position = buckets[self.bucket(buckets, member)];
+        let position = match &self.direct {
+            Some(it) => *it.positions.get((ordinal(member[0], it.are_texts)? - it.least) as usize)?,
+            None => self.search(member),
+        };
         (position != VACANT).then_some(position as usize)
+    }
+
+    fn search(&self, member: &[Scalar]) -> u32 {
+        let buckets = self.buckets.get_or_init(|| self.hash_all());
+        buckets[self.bucket(buckets, member)]
+    }
+
+    #[inline]
+    pub fn is_at(&self, position: usize, member: &[Scalar]) -> bool {
+        position < self.count && self.get(position).iter().eq(member)
+    }
+
+    /// Readies a list that will grow no more.
+    pub fn finished(mut self) -> Self {
+        self.direct = (self.arity == 1).then(|| Direct::new(&self.labels)).flatten();
+        if self.direct.is_some() {
+            self.buckets.take();
+        }
+        self
     }
 
     /// For a member that is known to be new.
@@ -80,7 +127,7 @@ impl Members {
         };
         let hash = member.iter().fold(0x243F_6A88_85A3_08D3, mix);
         let mut bucket = (hash >> (64 - buckets.len().trailing_zeros())) as usize;
-        while buckets[bucket] != VACANT && !self.get(buckets[bucket] as usize).iter().eq(member) {
+        while buckets[bucket] != VACANT && !self.is_at(buckets[bucket] as usize, member) {
             bucket = (bucket + 1) & (buckets.len() - 1);
         }
         bucket

@@ -34,9 +34,16 @@ struct Factor {
     len: usize,
 }
 
+/// Equal for two sets that are sure to be equal, while both live.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Identity {
+    Range(i64, usize),
+    Address(usize),
+}
+
 impl From<Members> for Set {
     fn from(members: Members) -> Self {
-        Self::Listed(Arc::new(members))
+        Self::Listed(Arc::new(members.finished()))
     }
 }
 
@@ -94,7 +101,7 @@ impl Set {
         Some(position)
     }
 
-    #[inline]
+    #[inline(always)]
     fn position_in_factor(&self, member: &[Scalar]) -> Option<usize> {
         match self {
             Self::Range { first, len } => Some((member[0].as_integer()? - first) as usize).filter(|at| at < len),
@@ -131,13 +138,12 @@ impl Set {
         member
     }
 
-    /// Equal for two sets that are sure to be equal, while both live.
-    pub fn identity(&self) -> (i64, usize, bool) {
+    pub fn identity(&self) -> Identity {
         match self {
-            Self::Unit => (0, 0, false),
-            Self::Range { first, len } => (*first, *len, true),
-            Self::Listed(members) => (0, Arc::as_ptr(members).addr(), false),
-            Self::Product(product) => (0, Arc::as_ptr(product).addr(), false),
+            Self::Unit => Identity::Address(0),
+            Self::Range { first, len } => Identity::Range(*first, *len),
+            Self::Listed(members) => Identity::Address(Arc::as_ptr(members).addr()),
+            Self::Product(product) => Identity::Address(Arc::as_ptr(product).addr()),
         }
     }
 

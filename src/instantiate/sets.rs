@@ -9,6 +9,9 @@ use crate::check::{Operation, SetQuestion, Shape, Term, Terms};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::ast::Infix;
 
+/// What an empty stored set weighs, in terms.
+const SET_SIZE: usize = 16;
+
 pub fn product(factors: Vec<Set>, span: Span) -> Result<Set> {
     let len = factors.iter().map(|factor| factor.len() as f64).product();
     Set::product(factors).ok_or_else(|| too_large("members in a product", len, usize::MAX, span))
@@ -65,6 +68,7 @@ impl Machine<'_> {
 
     fn collect(&mut self, terms: &Terms, arity: usize, span: Span) -> Result<Set> {
         let mut members = Members::new(arity);
+        self.budget.size += SET_SIZE;
         self.for_each_term(terms, &mut |machine, item| {
             let member = machine.key(item.parts())?;
             if let Some(&odd) = member.iter().find(|label| !label.is_label()) {
@@ -88,6 +92,7 @@ impl Machine<'_> {
 
     fn combine(&mut self, left: &Set, operator: Infix, right: &Set, arity: usize, span: Span) -> Result<Set> {
         let mut members = Members::new(arity);
+        self.budget.size += SET_SIZE;
         let mut take = |from: &Set, other: Option<&Set>, is_shared: bool| -> Result<()> {
             let mut pace = self.pace(from.len(), span)?;
             for position in 0..from.len() {

@@ -7,6 +7,8 @@ use super::set::Set;
 use crate::check::{Item, Term, VarDefinition};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::{Domain, Node, Problem, Tolerances, Variable};
+use crate::syntax::MAX_ERRORS;
+use rustc_hash::FxHashSet;
 
 #[cold]
 pub fn bad_value(role: &str, wanted: &str, value: f64, span: Span) -> Box<Stop> {
@@ -104,6 +106,12 @@ impl Machine<'_> {
     /// `check` has already warned of a variable that nothing names.
     pub fn idle_variables(&self) -> Vec<Diagnostic> {
         let is_used = used_variables(&self.problem);
+        if !is_used.contains(&false) {
+            return Vec::new();
+        }
+        let symbols = self.program.symbols.iter();
+        let watched: FxHashSet<_> =
+            symbols.filter(|it| it.is_used && !it.name.starts_with('_')).map(|it| it.span).collect();
         let mut first = 0;
         let mut warnings = Vec::new();
         for family in self.problem.variable_names.families() {
@@ -112,7 +120,6 @@ impl Machine<'_> {
             let Some(example) = idle.next().map(|variable| self.problem.variable_names.full(variable)) else {
                 continue;
             };
-            let is_named = self.program.symbols.iter().any(|symbol| Some(symbol.span) == family.span && symbol.is_used);
             let message = match idle.count() {
                 0 => format!("the variable `{example}` is in no row"),
                 others => format!(
@@ -121,7 +128,10 @@ impl Machine<'_> {
                 ),
             };
             let warning = Diagnostic::warning("W0301", message).at(family.span, "no constraint or objective holds it");
-            warnings.extend((is_named && !family.name.starts_with('_')).then_some(warning));
+            warnings.extend(
+                (family.span.is_some_and(|span| watched.contains(&span)) && warnings.len() < MAX_ERRORS)
+                    .then_some(warning),
+            );
         }
         warnings
     }

@@ -10,6 +10,8 @@ pub struct Tree {
     pub statements: Vec<Statement>,
     /// Every comment, in order, from its `#` to the end of its line.
     pub comments: Vec<Span>,
+    /// Of the deepest expression.
+    pub depth: u32,
 }
 
 impl Tree {

@@ -11,12 +11,14 @@ pub struct Builder<'text> {
     text: &'text str,
     /// The last expression that was cut off, so that those around it are not reported too.
     too_deep: Option<Span>,
+    /// Of the deepest expression.
+    pub depth: u32,
     pub diagnostics: Vec<Diagnostic>,
 }
 
 impl<'text> Builder<'text> {
     pub fn new(file: FileId, text: &'text str) -> Self {
-        Self { file, text, too_deep: None, diagnostics: Vec::new() }
+        Self { file, text, too_deep: None, depth: 0, diagnostics: Vec::new() }
     }
 
     pub fn span(&self, start: usize, end: usize) -> Span {
@@ -56,7 +58,7 @@ impl<'text> Builder<'text> {
                 while let Some(Link { operator, span, mut operand }) = links.next() {
                     // All that follows `=` is its value.
                     for link in links.by_ref().take(if operator == Infix::Assign { usize::MAX } else { 0 }) {
-                        operand = self.chain(operand, link.span, link.operator, link.operand);
+                        operand = *self.chain(Box::new(operand), link.span, link.operator, link.operand);
                     }
                     list.push(Clause { head: span, value: Some(operand) });
                 }
@@ -112,14 +114,15 @@ impl<'text> Builder<'text> {
         })
     }
 
-    pub fn expr(&mut self, span: Span, kind: ExprKind) -> Expr {
+    pub fn expr(&mut self, span: Span, kind: ExprKind) -> Box<Expr> {
         let mut deepest = 0;
         kind.for_each_child(|child| deepest = deepest.max(child.depth));
-        self.limited(Expr { span, depth: deepest + 1, kind })
+        self.limited(Box::new(Expr { span, depth: deepest + 1, kind }))
     }
 
-    fn limited(&mut self, expr: Expr) -> Expr {
+    fn limited(&mut self, expr: Box<Expr>) -> Box<Expr> {
         if expr.depth as usize <= MAX_NESTING {
+            self.depth = self.depth.max(expr.depth);
             return expr;
         }
         if self.too_deep.replace(expr.span).is_none_or(|earlier| earlier.start < expr.span.start) {
@@ -128,41 +131,42 @@ impl<'text> Builder<'text> {
                 .at(self.span(start, self.text.ceil_char_boundary(start + 1)), "in the expression that starts here");
             self.diagnostics.push(error.help("name some of its parts with `let`"));
         }
-        Expr { span: expr.span, depth: 1, kind: ExprKind::Error }
+        Box::new(Expr { span: expr.span, depth: 1, kind: ExprKind::Error })
     }
 
-    pub fn prefix(&mut self, start: usize, operator: Prefix, operand: Expr) -> Expr {
-        self.expr(self.span(start, start).to(operand.span), ExprKind::Prefix(operator, Box::new(operand)))
+    pub fn prefix(&mut self, start: usize, operator: Prefix, operand: Box<Expr>) -> Box<Expr> {
+        self.expr(self.span(start, start).to(operand.span), ExprKind::Prefix(operator, operand))
     }
 
-    pub fn power(&mut self, base: Expr, exponent: Expr) -> Expr {
-        self.expr(base.span.to(exponent.span), ExprKind::Power(Box::new(base), Box::new(exponent)))
+    pub fn power(&mut self, base: Box<Expr>, exponent: Box<Expr>) -> Box<Expr> {
+        self.expr(base.span.to(exponent.span), ExprKind::Power(base, exponent))
     }
 
-    pub fn range(&mut self, low: Expr, high: Expr) -> Expr {
-        self.expr(low.span.to(high.span), ExprKind::Range(Box::new(low), Box::new(high)))
+    pub fn range(&mut self, low: Box<Expr>, high: Box<Expr>) -> Box<Expr> {
+        self.expr(low.span.to(high.span), ExprKind::Range(low, high))
     }
 
-    pub fn chain(&mut self, mut left: Expr, span: Span, operator: Infix, operand: Expr) -> Expr {
+    pub fn chain(&mut self, mut left: Box<Expr>, span: Span, operator: Infix, operand: Expr) -> Box<Expr> {
         let (whole, depth) = (left.span.to(operand.span), left.depth.max(operand.depth + 1));
         let link = Link { operator, span, operand };
         match &mut left.kind {
             ExprKind::Chain(_, links) if links[0].operator.level() == operator.level() => {
                 links.push(link);
-                self.limited(Expr { span: whole, depth, kind: left.kind })
+                (left.span, left.depth) = (whole, depth);
+                self.limited(left)
             }
-            _ => self.expr(whole, ExprKind::Chain(Box::new(left), vec![link])),
+            _ => self.expr(whole, ExprKind::Chain(left, vec![link])),
         }
     }
 
-    pub fn conditional(&mut self, start: usize, condition: Expr, then: Expr, mut otherwise: Expr) -> Expr {
+    pub fn conditional(&mut self, start: usize, condition: Expr, then: Expr, mut otherwise: Expr) -> Box<Expr> {
         let span = self.span(start, start).to(otherwise.span);
         let ExprKind::If(branches, _) = &mut otherwise.kind else {
             return self.expr(span, ExprKind::If(VecDeque::from([(condition, then)]), Box::new(otherwise)));
         };
         let depth = otherwise.depth.max(condition.depth.max(then.depth) + 1);
         branches.push_front((condition, then));
-        self.limited(Expr { span, depth, kind: otherwise.kind })
+        self.limited(Box::new(Expr { span, depth, kind: otherwise.kind }))
     }
 }
 

@@ -47,7 +47,7 @@ pub fn parse(file: FileId, text: &str) -> (Tree, Vec<Diagnostic>) {
     diagnostics.sort_by_key(|diagnostic| diagnostic.marks[0].span.start);
     diagnostics.dedup_by_key(|diagnostic| diagnostic.marks[0].span.start);
     diagnostics.truncate(MAX_ERRORS);
-    (Tree { statements, comments: stream.comments }, diagnostics)
+    (Tree { statements, comments: stream.comments, depth: builder.depth }, diagnostics)
 }
 
 /// Runs `work`, which recurses through `depth` levels of expressions, on a stack that is sure to hold them.

@@ -49,7 +49,9 @@ impl<'a> Input<'a> {
     }
 
     fn truncated(&self) -> Fault {
-        let message = format!("the file is truncated: it ends inside {}", self.part);
+        let is_mid_line = self.encoding == Encoding::Text && self.bytes.last().is_some_and(|&last| last != b'\n');
+        let detail = if is_mid_line { ", on a line that has no line end" } else { "" };
+        let message = format!("the file is truncated: it ends inside {}{detail}", self.part);
         Fault { offset: Some(self.bytes.len()), ..Fault::new(TRUNCATED, message) }
     }
 

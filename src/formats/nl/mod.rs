@@ -28,7 +28,11 @@ pub struct Instance {
 
 /// Reads a text or binary file, with the names in the `.row` and `.col` files beside it.
 pub fn read(path: &Path, sources: &mut Sources) -> Result<Instance, Diagnostic> {
-    let bytes = data::read_bytes(path)?;
+    let mut bytes = data::read_bytes(path)?;
+    // An editor or a Windows shell may have saved a text file with a byte-order mark.
+    if encoding_rs::Encoding::for_bom(&bytes).is_some() {
+        bytes = data::decode(&bytes).into_bytes();
+    }
     let (mut instance, objectives) = segments::parse(&bytes).map_err(|fault| locate(fault, &bytes, path, sources))?;
     names::attach(&mut instance, objectives, path);
     Ok(instance)

@@ -115,7 +115,9 @@ fn reads_binary_in_both_byte_orders() {
 #[test]
 fn names_come_from_the_files_beside_it_if_they_fit() {
     let folder = tempfile::tempdir().unwrap();
-    for (name, text) in [("m.nl", FULL), ("m.row", "mix['a b']\r\nlink\r\nprofit\r\n"), ("m.col", "stale\n")] {
+    let marked = format!("\u{feff}{FULL}");
+    for (name, text) in [("m.nl", marked.as_str()), ("m.row", "mix['a b']\r\nlink\r\nprofit\r\n"), ("m.col", "stale\n")]
+    {
         std::fs::write(folder.path().join(name), text).unwrap();
     }
     let Instance { problem, warnings, .. } = read(&folder.path().join("m.nl"), &mut Sources::default()).unwrap();

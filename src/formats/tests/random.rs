@@ -19,7 +19,7 @@ const BINARY: [Binary; 14] = {
 /// Names that some format must mend.
 const NAMES: [&str; 16] = [
     "x",
-    "two words",
+    "an a b",
     "1e5",
     "=",
     "+",

@@ -196,7 +196,7 @@ fn fixed_fields(line: &str, kind: Kind) -> Option<Fields<'_>> {
         (Kind::Rows, [code, name, "", "", "", ""]) => !code.is_empty() && !name.is_empty(),
         (Kind::Rows, _) | (_, [_, _, "", ..]) => false,
         (Kind::Bounds, [code, _, _, value, ..]) => !code.is_empty() && (value.is_empty() || limit(value).is_some()),
-        (_, [_, _, "'MARKER'", ..]) => true,
+        (Kind::Sets, _) | (_, [_, _, "'MARKER'", ..]) => true,
         (_, [_, _, _, value, ..]) => limit(value).is_some(),
     };
     fits.then(|| fields.into_iter().filter(|field| !field.is_empty()).collect())

@@ -164,6 +164,7 @@ impl Writer<'_> {
         };
         let records = match (domain, upper) {
             _ if self.matrix.columns.name(index) == EQUALS => [None, None],
+            // In an SC record, 0 would mean no upper bound.
             (Domain::Semicontinuous | Domain::SemiInteger, 0.0) => {
                 [lower_record, Some(("SC", Some(f64::MIN_POSITIVE)))]
             }

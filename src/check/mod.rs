@@ -16,6 +16,7 @@ mod program;
 mod rows;
 mod selectors;
 mod sets;
+mod step;
 mod symbols;
 mod term;
 #[cfg(test)]
@@ -26,6 +27,7 @@ pub use files::{Loader, STANDARD_LIBRARY};
 pub use names::count;
 pub use program::*;
 pub use rows::try_option;
+pub use step::*;
 pub use symbols::*;
 pub use term::*;
 

@@ -81,7 +81,7 @@ impl Machine<'_> {
         if let Some(term) = &clauses.delay {
             let iterations = self.clause(term, "a delay", "a number of iterations", |it| f64::from(it as u32) == it)?;
             let when = clauses.when.as_ref().map(|when| self.node(when)).transpose()?;
-            // To the solver a delay of 0 means the `dclimit` control, so none is passed on as none.
+            // To the solver a delay of 0 means the `dclimit` control, so 0 is either left out or raised to 1.
             let delay = Delay { row, iterations: (iterations as u32).max(1), when, checked_at_end: true };
             self.problem.hints.delays.extend((iterations > 0.0 || when.is_some()).then_some(delay));
         }

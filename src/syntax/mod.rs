@@ -3,6 +3,7 @@
 pub mod ast;
 mod builder;
 mod errors;
+mod operator;
 mod stream;
 #[cfg(test)]
 mod tests;

@@ -52,7 +52,7 @@ fn no_edit_of_a_model_panics() {
     let words: Vec<_> = tokens(SAMPLE).map(|(token, range)| (token, &SAMPLE[range])).collect();
     let mut random = fastrand::Rng::with_seed(3);
     let mut built = 0;
-    for _ in 0..std::env::var("SLPC_EDITS").map_or(600, |count| count.parse().unwrap()) {
+    for _ in 0..600 {
         let mut edited = words.clone();
         for _ in 0..random.usize(1..3) {
             let at = random.usize(..edited.len());

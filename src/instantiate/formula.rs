@@ -200,7 +200,7 @@ impl Machine<'_> {
     fn unary(&mut self, operator: Unary, operand: NodeId, span: Span) -> NodeId {
         use Unary::*;
         let node = self.problem.formulas.unary(operator, operand);
-        if matches!(operator, Sqrt | Exp | Ln | Log10 | Tan | Asin | Acos | Sinh | Cosh) {
+        if matches!(operator, Sqrt | Exp | Ln | Log10 | Tan | Asin | Acos | Sinh | Cosh) || !operator.is_smooth() {
             self.mark_site(node, span);
         }
         node
@@ -215,12 +215,13 @@ impl Machine<'_> {
             _ => matches!(operator, Binary::Divide | Binary::Modulo | Binary::Atan2),
         };
         let node = formulas.binary(operator, a, b);
-        if can_fail {
+        if can_fail || !operator.is_smooth() {
             self.mark_site(node, span);
         }
         node
     }
 
+    /// Notes where an operator that can fail, or is not smooth, was written.
     /// A node that was folded into an earlier one is no new site.
     pub fn mark_site(&mut self, node: NodeId, span: Span) {
         let formulas = &self.problem.formulas;

@@ -102,7 +102,7 @@ pub struct Problem {
     /// Empty for a system with no objective.
     pub objective_name: String,
     pub objective_span: Option<Span>,
-    /// Where operators that can fail were written, sorted by node.
+    /// Where operators that can fail or are not smooth were written, sorted by node.
     pub sites: Vec<(NodeId, Span)>,
     objective: Body,
     linear: Vec<(u32, f64)>,

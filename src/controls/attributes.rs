@@ -28,8 +28,8 @@ attributes! {
     1001 objval: Real;
     /// 1 when minimising, -1 when maximising.
     1002 objsense: Real;
-    /// Iterations.
-    1003 iter: Integer;
+    /// Iterations. `PARAM` in a formula knows it by this number.
+    12001 iter: Integer;
     /// Why the classic method stopped, as a bitmap. 0 is full convergence.
     1004 status: Integer;
     /// Iterations over all nodes of an integer search.

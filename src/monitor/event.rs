@@ -1,6 +1,6 @@
 //! What a solve tells its observer. Points, indices and objectives are those of the model as written.
 
-use crate::model::{Checkpoint, Progress};
+use crate::model::{Checkpoint, Progress, Solution};
 
 pub enum Event<'a> {
     Message(&'a str),
@@ -14,6 +14,18 @@ pub enum Event<'a> {
         value: f64,
     },
     CascadeEnd,
+    /// Follows each event of a classic cascade. The observer may give variables other values, or skip the rest of it.
+    Steer {
+        changes: &'a mut Vec<(usize, f64)>,
+        skips: &'a mut bool,
+    },
+    /// The classic method's figures as they stand: after each LP, and after the convergence tests.
+    Interim(&'a dyn Fn() -> Solution),
+    /// The rows that the classic method's last LP broke, each with its signed error.
+    PenaltyErrors {
+        iteration: usize,
+        errors: &'a [(usize, f64)],
+    },
     /// The observer may overrule the convergence tests by changing `converged`.
     VariableTested {
         variable: usize,

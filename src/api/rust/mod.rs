@@ -19,3 +19,7 @@ pub use function::Function;
 pub use model::Model;
 pub use solution::Solution;
 pub use value::{Key, Value};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/library.md")]
+struct Manual;

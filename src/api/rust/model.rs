@@ -143,7 +143,7 @@ impl Model {
 
     /// Sets a control that `slpc options` lists. It outranks the model's own `option`.
     pub fn set_control(&mut self, name: &str, value: impl Display) -> Result<(), Error> {
-        let refuse = |message| Error::plain(Diagnostic::error("E0803", message));
+        let refuse = |message| Error::plain(Diagnostic::error("E0216", message));
         let (name, value) = (controls::find(name).map_err(refuse)?.name, value.to_string());
         if name == "autosave" {
             return Err(refuse("`autosave` has no meaning here, since a `Model` writes no files".to_owned()));

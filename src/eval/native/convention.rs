@@ -75,6 +75,8 @@ struct Information<'a> {
     instance: c_int,
     error: c_int,
     objects: [&'a Object; 3],
+    /// For the C interface: the problem, and two fields that only its direct calls use.
+    host: [usize; 3],
 }
 
 /// Names one after another, each ending in a zero byte.
@@ -146,6 +148,7 @@ impl Function {
             instance: request.instance as c_int,
             error: 0,
             objects: [&self.shared.object, &self.object, request.object],
+            host: [self.declaration.host.problem, 0, 0],
         };
         // Copies, since nothing stops a function from writing to its arguments.
         let mut inputs = request.inputs.to_vec();

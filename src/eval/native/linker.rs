@@ -107,7 +107,10 @@ impl Linker {
             return Ok(function.clone());
         }
         let code = match self.native {
-            Native::Load => Some(library::load(declaration)?),
+            Native::Load => Some(match declaration.host.address {
+                Some(address) => library::Code { address, library: None },
+                None => library::load(declaration)?,
+            }),
             Native::Skip => None,
             Native::Refuse => {
                 let Declaration { name, library, span, .. } = declaration;

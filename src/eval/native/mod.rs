@@ -7,7 +7,9 @@ mod library;
 mod linker;
 mod settings;
 
+pub use convention::Object;
 pub use instance::{Origin, origin, wrap};
+pub use library::{Address, Code, load};
 pub use linker::{FunctionId, Linker, Wanted};
 
 use crate::diagnostic::Span;
@@ -46,6 +48,15 @@ pub enum ConstantDerivatives {
     Deduce,
 }
 
+/// What a C program that embeds the solver adds to a declaration.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Host {
+    /// Takes the place of the library.
+    pub address: Option<Address>,
+    /// The program's pointer to the problem, which the function is told.
+    pub problem: usize,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Declaration {
     pub name: String,
@@ -71,6 +82,7 @@ pub struct Declaration {
     pub estimates_small_moves: Option<bool>,
     pub differences: Option<Differences>,
     pub constant_derivatives: Option<ConstantDerivatives>,
+    pub host: Host,
 }
 
 impl Declaration {

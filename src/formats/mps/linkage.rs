@@ -2,7 +2,7 @@
 
 use super::matrix::Matrix;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::eval::native::{ConstantDerivatives, Declaration, Differences, Passing};
+use crate::eval::native::{ConstantDerivatives, Declaration, Differences, Host, Passing};
 use std::fmt::{self, Display};
 use std::path::Path;
 
@@ -82,6 +82,7 @@ pub struct Function {
     /// For a library, the first is its file.
     pub parameters: [String; 3],
     pub span: Option<Span>,
+    pub host: Host,
 }
 
 /// The record after the function's name.
@@ -113,6 +114,7 @@ impl Matrix {
             library: self.expand(&function.parameters[0]).to_owned(),
             folder: folder.to_owned(),
             span: function.span,
+            host: function.host,
             arguments: function.arguments.map(|argument| match argument {
                 Argument::Omitted => Passing::Omitted,
                 Argument::Null => Passing::Null,
@@ -148,6 +150,7 @@ impl Matrix {
             suffixes: flags.iter().filter(|flag| flag.1).map(|flag| flag.0).collect(),
             parameters: [self.one_word(&declaration.library), String::new(), String::new()],
             span: None,
+            host: declaration.host,
         };
         self.functions.push(name, function)
     }

@@ -16,9 +16,12 @@ use crate::data;
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::eval::native::Native;
 use crate::model::Problem;
-pub use lower::Linking;
-pub use matrix::Matrix;
+pub use formula::{Formula, Internal, Operator, Step, Token, Word};
+pub use linkage::{Argument, Function, Linkage};
+pub use lower::{Linking, Numbering};
+pub use matrix::{ArrayItem, Column, Delay, EQUALS, Entry, INFINITY, Matrix, Row, RowKind, SlpData};
 use std::path::{Path, PathBuf};
+pub use table::Table;
 pub use write::Layout;
 
 /// The most errors, and the most warnings, that one step reports.

@@ -43,6 +43,19 @@ impl<T> Table<T> {
         self.find(name).unwrap_or_else(|| self.push(name, item()))
     }
 
+    /// `find` gives this item for the name from now on.
+    pub fn rename(&mut self, position: u32, name: &str) {
+        let earlier = std::mem::replace(&mut self.names[position as usize], name.into());
+        if self.find(&earlier) == Some(position) {
+            self.positions.remove(&earlier);
+        }
+        self.positions.insert(self.names[position as usize].clone(), position);
+    }
+
+    pub fn items_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.items.iter_mut()
+    }
+
     pub fn name(&self, position: u32) -> &str {
         &self.names[position as usize]
     }

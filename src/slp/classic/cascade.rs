@@ -41,12 +41,9 @@ impl Run<'_> {
         if !has(controls.steps.cascade, DETERMINING_ROWS) {
             return;
         }
-        let report = |event| {
-            if self.monitor.wants_detail() {
-                self.monitor.notify(event);
-            }
-        };
-        report(Event::CascadeStart);
+        if self.report_cascade(Event::CascadeStart) {
+            return;
+        }
         for link in &cascade.links {
             let (variable, before) = (link.variable, self.actual[link.variable]);
             let assumed = self.assumed[variable];
@@ -62,8 +59,10 @@ impl Run<'_> {
                 self.actual[variable] = assumed;
             }
             self.log_cascaded(variable, before);
-            report(Event::CascadeVariable { variable, value: self.actual[variable] });
+            if self.report_cascade(Event::CascadeVariable { variable, value: self.actual[variable] }) {
+                break;
+            }
         }
-        report(Event::CascadeEnd);
+        self.report_cascade(Event::CascadeEnd);
     }
 }

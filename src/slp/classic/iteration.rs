@@ -186,6 +186,8 @@ impl Ingredients for Run<'_> {
     fn take_step(&mut self) -> ControlFlow<Ending> {
         let Construction { problem, controls, .. } = *self.construction;
         self.recover_values();
+        self.show_penalty_errors();
+        self.show_interim();
         self.cascade();
         let is_defined = self.evaluate_actual();
         if !is_defined && controls.linearisation.stopoutofrange {
@@ -212,6 +214,7 @@ impl Ingredients for Run<'_> {
         let verdicts = self.test_variables();
         let earlier = std::mem::replace(&mut self.verdicts, verdicts);
         self.log_verdicts(&earlier);
+        self.show_interim();
         let in_error = self.has_active_penalties();
         let may_end = self.infeasible_lps == 0
             && !self.lacks_objective

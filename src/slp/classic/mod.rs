@@ -11,6 +11,7 @@ mod damping;
 mod delays;
 mod derivatives;
 mod export;
+mod inspect;
 mod iteration;
 mod log;
 mod lp_solve;
@@ -32,6 +33,7 @@ mod variable_tests;
 
 pub use construction::Construction;
 pub use export::linearisation;
+pub use inspect::Layout;
 pub use node::{Node, Stage};
 
 use crate::controls::Controls;

@@ -76,7 +76,7 @@ fn a_warm_start_stays_in_its_valley() {
 fn mistakes_are_values() {
     let mut model = plan();
     assert!(model.set_control("itrlimit", 5).unwrap_err().to_string().contains("did you mean `iterlimit`"));
-    assert_eq!(codes(&model.set_control("feastol", -1).unwrap_err()), ["E0803"]);
+    assert_eq!(codes(&model.set_control("feastol", -1).unwrap_err()), ["E0216"]);
     assert!(model.set_control("autosave", 1).is_err());
     assert!(model.set_value("hours", (), f64::NAN).is_err());
     assert!(model.set_members("Products", [0.5]).is_err());

@@ -7,7 +7,7 @@ mod text;
 
 use crate::diagnostic::{Diagnostic, Span};
 pub use internal::{Comparison, ITERATION, Internal, Lookup};
-pub use text::{Spelling, is_name, number};
+pub use text::{Spelling, Word, is_name, number};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operator {

@@ -6,6 +6,7 @@ mod hints;
 mod initial;
 mod internal;
 mod order;
+mod single;
 
 use super::formula::Token;
 use super::matrix::{EQUALS, Entry, Matrix, SlpData, unlimited};

@@ -67,6 +67,7 @@ impl<'a> Reader<'a> {
             suffixes,
             parameters: [1, 2, 3].map(|position| rest.get(position).copied().unwrap_or_default().to_owned()),
             span: Some(self.source.span(name)),
+            host: Default::default(),
         };
         self.matrix.functions.push(name, function);
         Ok(())

@@ -25,6 +25,8 @@ mod formats;
 
 mod presolve;
 
+mod lint;
+
 mod lp;
 
 mod slp;

@@ -35,6 +35,14 @@ pub enum Command {
     Build(Build),
     /// Solve one case for each row of a table, and compare them
     Sweep(Sweep),
+    /// Lay out models in the one canonical style
+    Fmt(super::fmt::Fmt),
+    /// Serve an editor as its language server
+    Lsp {
+        /// Talk over standard input and output, which is the only way; some editors pass this
+        #[arg(long)]
+        stdio: bool,
+    },
     /// List the controls that -O, `option` and $slpc_options set
     Options {
         /// Describe only this control

@@ -6,11 +6,15 @@ use super::session::{Failure, Session};
 use crate::api::load::{Settings, load};
 use crate::diagnostic::{counted, render};
 use crate::instantiate::Native;
+use crate::lint::lint;
 
 pub fn run(Check { model, message_format }: &Check, session: &mut Session) -> Result<Exit, Failure> {
     let settings = Settings { native: Native::Skip, ..model.settings() };
     session.console.doing(|| format!("checking {}", model.file.display()));
-    let diagnostics = load(&model.file, &settings, &mut session.sources).map_or_else(|it| it, |it| it.warnings);
+    let diagnostics = match load(&model.file, &settings, &mut session.sources) {
+        Ok(loaded) => [loaded.warnings, lint(&loaded.problem, &session.sources)].concat(),
+        Err(diagnostics) => diagnostics,
+    };
     let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
     if model.json || *message_format == MessageFormat::Json {
         let mut objects = diagnostics.iter().map(|diagnostic| render::to_json(diagnostic, &session.sources));

@@ -5,6 +5,7 @@ mod arguments;
 mod build;
 mod check;
 mod console;
+mod fmt;
 mod interrupt;
 mod log;
 mod overtime;
@@ -53,9 +54,17 @@ fn dispatch(command: Command, began: Instant) -> Exit {
         Command::Check(it) => Session::run(began, it.model.quiet, |session| check::run(&it, session)),
         Command::Build(it) => Session::run(began, it.model.quiet, |session| build::run(&it, session)),
         Command::Sweep(it) => Session::run(began, it.model.quiet, |session| sweep::run(&it, session)),
+        Command::Fmt(it) => Session::run(began, true, |session| fmt::run(&it, session)),
+        Command::Lsp { .. } => Session::run(began, true, serve_editor),
         Command::Options { name } => Session::run(began, true, |session| reference::options(name.as_deref(), session)),
         Command::Explain { code } => Session::run(began, true, |session| reference::explain(code.as_deref(), session)),
         Command::Completions { shell } => Session::run(began, true, |session| reference::completions(shell, session)),
         Command::Man => Session::run(began, true, reference::man),
     }
+}
+
+fn serve_editor(session: &mut Session) -> Result<Exit, session::Failure> {
+    let Err(reason) = crate::lsp::serve() else { return Ok(Exit::Success) };
+    session.console.write_error(&format!("error: {}\n", crate::diagnostic::render::printable(&reason)));
+    Ok(Exit::BadInput)
 }

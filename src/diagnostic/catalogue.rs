@@ -14,6 +14,7 @@ const PAGES: &[&str] = &[
     include_str!("codes/eval.md"),
     include_str!("codes/explain.md"),
     include_str!("codes/command.md"),
+    include_str!("codes/lint.md"),
 ];
 
 pub struct Entry {

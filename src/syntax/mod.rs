@@ -3,6 +3,7 @@
 pub mod ast;
 mod builder;
 mod errors;
+pub mod format;
 mod operator;
 mod stream;
 #[cfg(test)]

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from editing import edit_beside_check
 from harness import Bench, Failed, Figure, Word
 from sweep import sweep_beside_commands
 
@@ -142,4 +143,5 @@ ROWS: dict[str, Callable[[Bench], Comparison]] = {
     "solve/acopf-1354": partial(solve_beside_ipopt, SMALLER_ACOPF),
     "solve/acopf-2869": partial(solve_beside_ipopt, ACOPF),
     "sweep/blend": sweep_beside_commands,
+    "edit/diagnostics": edit_beside_check,
 }

@@ -1,1 +1,8 @@
-//! The language server, the formatter and the diagnostic catalogue.
+//! The language server, the formatter and the lints, through the binary.
+
+mod client;
+mod commands;
+mod diagnostics;
+mod navigation;
+mod replay;
+mod writing;

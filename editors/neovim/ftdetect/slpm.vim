@@ -1,0 +1,2 @@
+autocmd BufRead,BufNewFile *.slpm set filetype=slpm
+autocmd BufRead,BufNewFile *.mps,*.mat,*.qps set filetype=mps

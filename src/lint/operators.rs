@@ -61,7 +61,7 @@ pub fn faults(problem: &Problem, stated: &Stated, sources: &Sources) -> Vec<Diag
     for &(id, site) in &problem.sites {
         let Use { function: Some(function), is_unguarded, is_bare } = uses[id.index()] else { continue };
         let (node, function) = (problem.formulas.node(id), function as usize);
-        // A fault inside the standard library is the caller's to mend.
+        // A fault inside the standard library is the caller's to mend, but a kink there is deliberate.
         let is_in_library = sources.path(site.file).starts_with("<std>");
         let place = problem.function_span(function).filter(|_| is_in_library).unwrap_or(site);
         if reported.contains(&place) {
@@ -72,7 +72,7 @@ pub fn faults(problem: &Problem, stated: &Stated, sources: &Sources) -> Vec<Diag
             let warning = Diagnostic::warning("W0901", format!("the bounds allow {fault} in `{}`", name()));
             let help = "bound the variables so that it stays defined; a small margin such as `>= 1e-6` will do";
             (warning.help(help), format!("the operand can be {}", show_range(range)))
-        } else if let Some((operator, help)) = roughness(node, stated).filter(|_| is_bare) {
+        } else if let Some((operator, help)) = roughness(node, stated).filter(|_| is_bare && !is_in_library) {
             let warning = Diagnostic::warning("W0902", format!("{operator} makes `{}` non-smooth", name()));
             (warning.help(help), "the solver may stall where the slope or the value jumps".to_owned())
         } else {

@@ -1,9 +1,12 @@
 //! The range of each formula as the model states it: by bounds, and by linear constraints on that very expression.
 //! Bound propagation would be no help, since it takes for granted that every operator is within its domain.
 
-use crate::model::{Body, NodeId, Problem};
-use crate::presolve::{Interval, node_intervals};
+use crate::model::{Body, Node, NodeId, Problem};
+use crate::presolve::{Interval, binary_interval, node_intervals, unary_interval};
 use rustc_hash::FxHashMap;
+
+/// How many operators `by_rows` looks through for a linear expression, as in `1 / total^2`.
+const LEVELS: usize = 3;
 
 /// Variables, each with the bits of its coefficient divided by the first one's.
 type Direction = Vec<(u32, u64)>;
@@ -45,12 +48,26 @@ impl<'a> Stated<'a> {
 
     /// Narrower than `by_bounds`, and dearer.
     pub fn by_rows(&self, node: NodeId) -> Interval {
+        self.narrowed(node, LEVELS)
+    }
+
+    fn narrowed(&self, node: NodeId, levels: usize) -> Interval {
+        let operand = |node| self.narrowed(node, levels - 1);
+        let range = match self.problem.formulas.node(node) {
+            Node::Unary(operator, a) if levels > 0 => unary_interval(operator, operand(a)),
+            Node::Binary(operator, a, b) if levels > 0 => binary_interval(operator, operand(a), operand(b)),
+            _ => self.of_sum(node),
+        };
+        range.intersect(self.by_bounds(node))
+    }
+
+    fn of_sum(&self, node: NodeId) -> Interval {
         let mut body = Body::default();
         body.add(&self.problem.formulas, node, 1.0);
         body.merge();
         let stated = direction(&body.linear)
             .filter(|_| body.terms.is_empty())
             .and_then(|(direction, scale)| Some(self.sums.get(&direction)?.scaled(scale)));
-        stated.map_or(Interval::ALL, |range| range + Interval::point(body.constant)).intersect(self.by_bounds(node))
+        stated.map_or(Interval::ALL, |range| range + Interval::point(body.constant))
     }
 }

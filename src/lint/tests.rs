@@ -28,6 +28,7 @@ fn an_operand_that_can_leave_its_domain_is_reported_once() {
 fn a_linear_constraint_or_an_if_guards_a_domain() {
     expect("var x; var y; minimize cost: ln(x - y + 1); constraint c: 2 * y <= 2 * x;", &[]);
     expect("var x; var y; minimize cost: ln(x - y + 1); constraint c: y >= x;", &[("W0901", "ln(x - y + 1)")]);
+    expect("var x; var y; minimize cost: 1 / (x + y)^2; constraint c: x + y >= 1;", &[]);
     expect("var x; minimize cost: ln(x); constraint c: x >= 1;", &[]);
     expect("var x; minimize cost: if x > 1 then ln(x) else 0;", &[("W0902", "x > 1")]);
 }

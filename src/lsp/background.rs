@@ -2,6 +2,7 @@
 
 use super::analysis::{Analysis, ROOT};
 use super::files::refuse_special;
+use crate::api::load::Settings;
 use crate::check::Checked;
 use crate::controls::Controls;
 use crate::diagnostic::{Diagnostic, Sources};
@@ -67,7 +68,10 @@ impl Job {
         let symbols = outcome.sizes.iter().map(|&(id, size)| (&checked.program[id], size));
         self.sizes = symbols.filter(|it| it.0.module.is_none()).map(|(it, size)| (it.name.clone(), size)).collect();
         self.diagnostics = outcome.diagnostics;
-        outcome.instance.map(|instance| instance.problem)
+        let instance = outcome.instance?;
+        let options: Vec<_> = instance.options.iter().map(|it| (&it.name[..], &it.value[..], it.span)).collect();
+        Settings::default().controls_over(&options, &mut self.diagnostics);
+        Some(instance.problem)
     }
 
     fn read_matrix(&mut self) -> Option<Problem> {

@@ -18,6 +18,6 @@ mod tests;
 pub use convexity::{Convexity, Sides, is_convex};
 pub use curvature::Curvature;
 pub use interval::Interval;
-pub use operators::node_intervals;
+pub use operators::{binary as binary_interval, node_intervals, unary as unary_interval};
 pub use propagate::{Conflict, Propagator};
 pub use reduce::{Reduction, reduce};

@@ -82,7 +82,7 @@ impl Settings {
     }
 
     /// The model's own options, then these settings' controls.
-    fn controls_over(&self, options: &[(&str, &str, Span)], diagnostics: &mut Vec<Diagnostic>) -> Controls {
+    pub fn controls_over(&self, options: &[(&str, &str, Span)], diagnostics: &mut Vec<Diagnostic>) -> Controls {
         let own = options.iter().map(|&(name, value, span)| (name, value, Some(span)));
         let given = own.chain(self.controls.iter().map(|(name, value)| (name.as_str(), value.as_str(), None)));
         let mut controls = Controls::default();

@@ -9,6 +9,8 @@ use rustc_hash::FxHashSet;
 pub enum Break {
     /// Between what a statement declares and what it says of it.
     Body,
+    /// Between the columns of a report.
+    Column,
     Selector,
     Item,
     Else,
@@ -108,7 +110,11 @@ fn annotate(pieces: &mut [Piece]) {
         let follows_sign = matches!(previous.token, Token::Minus | Token::Plus) && !pieces[position - 2].ends_operand();
         let follows_space = !follows_sign && is_spaced(previous, piece);
         let is_body = is_in_head && open.is_empty() && starts_body(keyword, previous, piece);
-        let break_before = if is_body { Some(Break::Body) } else { break_between(previous, piece) };
+        let break_before = match break_between(previous, piece) {
+            _ if is_body => Some(Break::Body),
+            Some(Break::Item) if keyword == Token::Report && open.is_empty() => Some(Break::Column),
+            other => other,
+        };
         is_in_head &= !is_body;
         if piece.is_opener() {
             open.push(position);

@@ -60,6 +60,8 @@ fn lints_come_without_loading_native_code() {
     let model = "extern fn f(a) from \"no-such-library\"; var x >= 0; minimize z: f(x) + ln(x);";
     let mut client = Client::start(&[("m.slpm", model)]);
     assert_eq!(covered(model, &client.expect("m.slpm", &["W0901"])[0]["range"]), "ln(x)");
+    client.replace("m.slpm", " + ln(x);", "; option damp = 0.5;");
+    client.expect("m.slpm", &["W0808"]);
     client.finish();
 }
 

@@ -5,7 +5,7 @@ use super::fault::{Fault, NOT_NOW, Result, require};
 use super::handle::{Handle, run_alone};
 use super::session::Session;
 use crate::eval::native::Object;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::{c_int, c_void};
 
 type Pointer = *mut c_void;
@@ -18,16 +18,34 @@ const INSTANCE_OBJECT: c_int = 14005;
 
 /// The caller's pointers by entity: 0 for the problem, `n` for function `n`, and `-n` for instance `n`.
 #[derive(Default)]
-pub struct Objects(BTreeMap<c_int, Pointer>);
+pub struct Objects {
+    pointers: BTreeMap<c_int, Pointer>,
+    /// The entity of each function and instance that has asked for its object.
+    instances: BTreeMap<(c_int, c_int), c_int>,
+    /// Those entities.
+    owned: BTreeSet<c_int>,
+}
 
 impl Objects {
     pub fn get(&self, entity: c_int) -> Pointer {
-        self.0.get(&entity).copied().unwrap_or_default()
+        self.pointers.get(&entity).copied().unwrap_or_default()
+    }
+
+    /// Formulae that are evaluated apart number their instances apart, and no function may get the object of another.
+    fn instance(&mut self, function: c_int, instance: c_int) -> c_int {
+        let next = -1 - self.last_instance() as c_int;
+        let entity = *self
+            .instances
+            .entry((function, instance))
+            .or_insert_with(|| if self.owned.insert(-instance) { -instance } else { next });
+        self.owned.insert(entity);
+        self.pointers.entry(entity).or_default();
+        entity
     }
 
     /// The highest instance that has an object.
     pub fn last_instance(&self) -> usize {
-        self.0.keys().next().map_or(0, |&entity| entity.min(0).unsigned_abs() as usize)
+        self.pointers.keys().next().map_or(0, |&entity| entity.min(0).unsigned_abs() as usize)
     }
 }
 
@@ -62,7 +80,7 @@ impl Session {
 #[unsafe(no_mangle)]
 extern "C" fn XSLPsetuserfuncobject(problem: Handle, entity: c_int, object: Pointer) -> c_int {
     problem.run(|session| {
-        session.check_entity(entity).map(|entity| _ = session.objects.borrow_mut().0.insert(entity, object))
+        session.check_entity(entity).map(|entity| _ = session.objects.borrow_mut().pointers.insert(entity, object))
     })
 }
 
@@ -120,14 +138,16 @@ extern "C" fn XSLPgetfuncinfo(
 
 impl Information {
     /// `None` for the instance object of a direct call.
-    fn entity(&self, kind: c_int) -> Result<Option<c_int>> {
+    fn entity(&self, session: &Session, kind: c_int) -> Result<Option<c_int>> {
         match kind {
             GLOBAL_OBJECT => Ok(Some(0)),
             FUNCTION_OBJECT => {
                 require(self.function > 0, NOT_NOW, "outside a call, the array belongs to no user function")?;
                 Ok(Some(self.function))
             }
-            INSTANCE_OBJECT => Ok((self.instance > 0).then(|| -self.instance)),
+            INSTANCE_OBJECT => {
+                Ok((self.instance > 0).then(|| session.objects.borrow_mut().instance(self.function, self.instance)))
+            }
             _ => Err(Fault::out_of_range("the type of object", kind)),
         }
     }
@@ -144,7 +164,7 @@ extern "C" fn XSLPgetfuncobject(information: Array<Information>, kind: c_int, ob
         object.set(match kind {
             PROBLEM => session.handle.get().pointer(),
             LINEAR_PROBLEM => session.linear_handle.get().pointer(),
-            _ => own.entity(kind)?.map_or(own.object, |entity| session.objects.borrow().get(entity)),
+            _ => own.entity(session, kind)?.map_or(own.object, |entity| session.objects.borrow().get(entity)),
         })
     })
 }
@@ -152,8 +172,8 @@ extern "C" fn XSLPgetfuncobject(information: Array<Information>, kind: c_int, ob
 #[unsafe(no_mangle)]
 extern "C" fn XSLPsetfuncobject(information: Array<Information>, kind: c_int, object: Pointer) -> c_int {
     in_call(information, |session, own| {
-        let Some(entity) = own.entity(kind)? else { return information.set(Information { object, ..own }) };
-        session.objects.borrow_mut().0.insert(entity, object);
+        let Some(entity) = own.entity(session, kind)? else { return information.set(Information { object, ..own }) };
+        session.objects.borrow_mut().pointers.insert(entity, object);
         Ok(())
     })
 }
@@ -162,6 +182,6 @@ extern "C" fn XSLPsetfuncobject(information: Array<Information>, kind: c_int, ob
 extern "C" fn XSLPchgfuncobject(information: Array<Information>, kind: c_int, object: Array<Pointer>) -> c_int {
     match object.optional() {
         Some(object) => XSLPsetfuncobject(information, kind, object),
-        None => in_call(information, |_, own| own.entity(kind).map(drop)),
+        None => in_call(information, |session, own| own.entity(session, kind).map(drop)),
     }
 }

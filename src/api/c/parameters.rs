@@ -69,8 +69,21 @@ fn takes_any_number(name: &str) -> bool {
     matches!(name, "objsense" | "maxtime")
 }
 
+fn description(name: &str) -> Option<(Kind, &'static str)> {
+    let attribute = ATTRIBUTES.iter().find(|attribute| attribute.name == name).map(|it| (it.kind, it.help));
+    attribute.or_else(|| control(name).map(|control| (control.kind(), control.help)))
+}
+
 fn wrong_type(name: &str) -> Fault {
-    Fault::new(BAD_PARAMETER, format!("`{name}` is of another type than this function handles"))
+    let hint = description(name).map_or(String::new(), |(kind, help)| {
+        let infix = match kind {
+            Kind::Integer => "int",
+            Kind::Real => "dbl",
+            Kind::Text => "str",
+        };
+        format!("; use the one with `{infix}` in its name. {help}")
+    });
+    Fault::new(BAD_PARAMETER, format!("`{name}` is of another type than this function handles{hint}"))
 }
 
 impl Session {

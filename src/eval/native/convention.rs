@@ -27,12 +27,6 @@ unsafe impl Send for Object {}
 // SAFETY: as above.
 unsafe impl Sync for Object {}
 
-impl Object {
-    pub fn holding(data: *mut c_void) -> Self {
-        Self { data: UnsafeCell::new(data), release: UnsafeCell::new(None) }
-    }
-}
-
 impl Drop for Object {
     fn drop(&mut self) {
         if let Some(release) = *self.release.get_mut() {

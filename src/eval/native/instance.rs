@@ -1,14 +1,12 @@
 //! A native function on one list of arguments, with what is remembered between its calls.
 
 use super::convention::{Function, NameList, Object, Reply, Request};
-use super::library::{Address, Code};
 use super::settings::Settings;
 use super::{ConstantDerivatives, Declaration};
 use crate::controls::Controls;
 use crate::eval::differences::{CENTRAL_STEP, SECOND_STEP, Sample, Stencil, step};
 use crate::model::UserFunction;
 use std::any::Any;
-use std::ffi::c_void;
 use std::iter::repeat;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -45,22 +43,6 @@ struct Linearisation {
     inputs: Vec<f64>,
     results: Vec<f64>,
     jacobian: Vec<f64>,
-}
-
-/// A function of the running program, as one instance with the declaration's inputs and results. It finds `data` in its
-/// function object.
-///
-/// # Safety
-/// `address` must have the signature that `declaration` describes, and stay valid for as long as the result lives.
-pub unsafe fn wrap(declaration: Declaration, address: Address, data: *mut c_void) -> Arc<dyn UserFunction> {
-    let varying = vec![true; declaration.inputs.len()];
-    let code = Some(Code { address, library: None });
-    Arc::new(Instance::new(
-        Arc::new(Function::new(declaration, 1, code, Object::holding(data), Arc::default())),
-        1,
-        &[],
-        varying,
-    ))
 }
 
 /// What an instance was made from, for writing it to a file.

@@ -8,7 +8,7 @@ mod linker;
 mod settings;
 
 pub use convention::Object;
-pub use instance::{Origin, origin, wrap};
+pub use instance::{Origin, origin};
 pub use library::{Address, Code, load};
 pub use linker::{FunctionId, Linker, Wanted};
 

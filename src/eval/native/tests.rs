@@ -1,7 +1,8 @@
 //! What the controls do to an instance, counted in calls.
 
-use super::library::Address;
-use super::{Declaration, wrap};
+use super::convention::{Function, Object};
+use super::instance::Instance;
+use super::{Address, Code, Declaration};
 use crate::controls::Controls;
 use crate::model::UserFunction;
 use std::cell::Cell;
@@ -18,9 +19,10 @@ fn configured(suffixes: &str, control: &str, value: &str) -> Arc<dyn UserFunctio
     let mut declaration = Declaration::external("square", vec!["x".into()], Vec::new(), false);
     suffixes.chars().for_each(|suffix| declaration.add_suffix(suffix));
     // SAFETY: `square` is a simple function of one input.
-    let function = unsafe {
-        wrap(declaration, std::mem::transmute::<extern "C" fn(&f64) -> f64, Address>(square), std::ptr::null_mut())
-    };
+    let address = unsafe { std::mem::transmute::<extern "C" fn(&f64) -> f64, Address>(square) };
+    let function =
+        Function::new(declaration, 1, Some(Code { address, library: None }), Object::default(), Arc::default());
+    let function = Arc::new(Instance::new(Arc::new(function), 1, &[], vec![true]));
     let mut controls = Controls::default();
     controls.set(control, value).unwrap();
     function.configure(&controls);

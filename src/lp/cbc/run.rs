@@ -78,7 +78,8 @@ fn solve(model: &mut Model, parameters: impl Iterator<Item = (&'static str, Stri
         model.solve();
         return;
     }
-    let command = text(&(parameters.map(|(name, value)| format!("-{name} {value} ")).collect::<String>() + "-solve"));
+    // Without a space after the last word, CBC reads past the end of the text.
+    let command = text(&(parameters.map(|(name, value)| format!("-{name} {value} ")).collect::<String>() + "-solve "));
     // SAFETY: in CBC 2.10 a handle begins with pointers to its solver and to its `CbcModel`.
     unsafe { call_cbc(command.as_ptr(), *handle(model).cast::<*mut c_void>().add(1)) };
 }

@@ -31,7 +31,10 @@ fn run(name: &str, source: &str) -> Run {
     let runner = std::env::var("SLPC_TEST_RUNNER").unwrap_or_default();
     let mut program = Command::new("env");
     program.args(runner.split_whitespace()).arg(folder.path(name));
-    succeed(program.current_dir(folder.path("")).env("LD_LIBRARY_PATH", library_folder()))
+    let run = succeed(program.current_dir(folder.path("")).env("LD_LIBRARY_PATH", library_folder()));
+    // What valgrind finds in the process that runs CBC shows only here.
+    assert_eq!(run.stderr, "");
+    run
 }
 
 macro_rules! programs {

@@ -157,7 +157,8 @@ fn a_problem_is_built_in_code() {
 
 #[test]
 fn a_builder_reports_its_first_mistake() {
-    let mistakes: [(fn(&Builder), &str); 6] = [
+    type Mistake = fn(&Builder);
+    let mistakes: [(Mistake, &str); 6] = [
         (|builder| _ = builder.variable("x", ..), "two variables"),
         (|builder| _ = builder.variable("y", f64::NAN..), "no number"),
         (|builder| builder.initial("y", 1.0), "no variable"),
@@ -200,6 +201,29 @@ fn events_come_in_order_on_the_calling_thread() {
     });
     assert_eq!(order, "<([y]tt)([y]tt>");
     assert_eq!(solution.unwrap().attribute("iter"), Some(Value::Integer(2)));
+}
+
+#[test]
+fn an_integer_search_reports_its_nodes_and_solutions() {
+    let builder = Builder::new();
+    let (x, y) = (builder.integer("x", 0.0..=9.0), builder.integer("y", 0.0..=9.0));
+    builder.constraint("circle", x * x + y * y, ..=20.0);
+    builder.maximize(3.0 * x + 2.0 * y);
+    let mut model = builder.build().unwrap();
+    model.set_control("method", "classic").unwrap();
+    let (mut nodes, mut best) = ([0; 3], None);
+    let solution = model.solve_with(|event| {
+        match event {
+            Event::NodeStart { .. } => nodes[0] += 1,
+            Event::NodeSolved { .. } => nodes[1] += 1,
+            Event::NodeEnd { .. } => nodes[2] += 1,
+            Event::IntegerSolution { point, .. } => best = point.value("x", ()),
+            _ => {}
+        }
+        Continue(())
+    });
+    assert_eq!((solution.unwrap().objective(), best), (Some(16.0), Some(4.0)));
+    assert!(nodes.iter().all(|&count| count > 0), "{nodes:?}");
 }
 
 #[test]

@@ -21,7 +21,9 @@ static double square(double *inputs, int *information) {
 
 /* Gives results by name, with derivatives. */
 static double powers(double *inputs, int *information, char *input_names, char *names, double *deltas, double *results) {
-    SAME(input_names, "base");
+    void *instance;
+    OK(XSLPgetfuncobject(information, XSLP_INSTANCEFUNCOBJECT, &instance));
+    CHECK(instance == NULL && strcmp(input_names, "base") == 0);
     for (int result = 0; result < information[1]; result++, names += strlen(names) + 1) {
         double exponent = strcmp(names, "square") == 0 ? 2 : 3;
         *results++ = pow(inputs[0], exponent);

@@ -90,8 +90,9 @@ static void overrule_convergence(void) {
     OK(XSLPgetvar(problem, X, 0, 0, 0, 0, 0, 0, 0, 0, 0, &converged, 0, 0, 0, 0, 0));
     CHECK(integer(problem, XSLP_ITER) == 1 && converged);
     answer = -1;
+    OK(XSLPsetintcontrol(problem, XSLP_ITERLIMIT, 40));
     OK(XSLPminim(problem, ""));
-    CHECK(integer(problem, XSLP_ITER) > 5 && integer(problem, XSLP_UNCONVERGED) == 2);
+    CHECK(integer(problem, XSLP_ITER) == 40 && integer(problem, XSLP_UNCONVERGED) == 2);
     destroy(problem);
 }
 

@@ -51,20 +51,20 @@ pub fn search<'a>(setting: &'a Setting<'a>, root: Point, record: &mut Record, mo
     let is_parallel = setting.problem.is_thread_safe() && !monitor.wants_detail();
     std::thread::scope(|scope| {
         let mut crew = Crew::new(scope, if is_parallel { setting.controls.thread_count().min(LOOKAHEAD) } else { 1 });
-        while !record.is_over() && !planner.has_stalled(record) {
+        while cpu() < tune("CPU", 1e9) && record.best() > tune("GOAL", -1e99) && !record.is_over() && !planner.has_stalled(record) {
             while crew.under_way() < LOOKAHEAD
                 && let Some((mut task, budget)) = planner.plan(record)
             {
                 let monitor = if task.method == Method::Tree && !is_parallel { monitor.clone() } else { quiet.clone() };
                 let (seed, best) = (planner.turns as u64, record.best());
                 crew.give(move || {
-                    let began = std::time::Instant::now();
+                    let began = cpu();
                     let mut worker = Worker::new(setting, &monitor, seed);
                     (worker.budget, worker.best, worker.name) = (budget, best, task.method.name());
                     if !monitor.should_stop() {
                         task.run(&mut worker);
                     }
-                    if tune("TRACE", 0.0) > 0.0 { eprintln!("TASK {:28} budget {:.3} work {:.3} secs {:.3} nodes {} its {} sols {} best {} -> {} share {:.2}", task.method.name(), budget / 1e9, worker.findings.work / 1e9, began.elapsed().as_secs_f64(), worker.findings.nodes, worker.findings.iterations, worker.findings.solutions.len(), best, worker.findings.solutions.iter().map(|s| s.0.objective).fold(f64::INFINITY, f64::min), task.share); }
+                    if tune("TRACE", 0.0) > 0.0 { eprintln!("TASK {:28} budget {:.3} work {:.3} secs {:.3} nodes {} its {} sols {} best {} -> {} share {:.2}", task.method.name(), budget / 1e9, worker.findings.work / 1e9, cpu() - began, worker.findings.nodes, worker.findings.iterations, worker.findings.solutions.len(), best, worker.findings.solutions.iter().map(|s| s.0.objective).fold(f64::INFINITY, f64::min), task.share); }
                     (task, budget, worker.finish())
                 });
             }
@@ -140,6 +140,7 @@ impl<'a> Planner<'a> {
             (Method::Linearisation | Method::Walk(Means::Linearisation), _) => 0.6,
             _ => 1.0,
         };
+        let base = if (tune("OFF", 0.0) as u32 >> self.accounts.iter().position(|a| a.method == account.method).unwrap()) & 1 == 1 { 0.0 } else { base };
         base * (1.0 + 3.0 * account.credit)
     }
 
@@ -191,4 +192,12 @@ impl<'a> Planner<'a> {
             account.share = task.share;
         }
     }
+}
+
+fn cpu() -> f64 {
+    [libc::RUSAGE_SELF, libc::RUSAGE_CHILDREN].map(|who| unsafe {
+        let mut u: libc::rusage = std::mem::zeroed();
+        libc::getrusage(who, &mut u);
+        (u.ru_utime.tv_sec + u.ru_stime.tv_sec) as f64 + (u.ru_utime.tv_usec + u.ru_stime.tv_usec) as f64 * 1e-6
+    }).iter().sum()
 }

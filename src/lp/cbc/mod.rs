@@ -112,6 +112,7 @@ pub fn solve_mip(
             Heard::Died => return MipResult::empty(MipStatus::Failed),
             Heard::Answer(answer) => {
                 let mut result = decode(&answer, program);
+ if std::env::var("T_TRACE").is_ok() { let c = cpu(); drop(child); eprintln!("CBC quick {} rows {} cols {} els {} ints {} nodes {} pivots {} work {:.3} secs {:.3} {:?} {}", settings.is_quick, program.row_count(), program.column_count(), program.elements.len(), integers.len(), result.nodes, result.pivots, result.work / 1e9, cpu() - c, result.status, result.values.is_some()); }
                 // When cut short, CBC can take an unfinished LP for an infeasible one.
                 if monitor.should_stop() || began.elapsed().as_secs_f64() >= seconds {
                     result.status = MipStatus::Stopped;
@@ -148,4 +149,12 @@ fn decode(answer: &[f64], program: &LinearProgram) -> MipResult {
     let (nodes, pivots) = (nodes as usize, pivots as usize);
     let work = 5e6 + 2.0 * program.work(pivots) + (100 + nodes) as f64 * program.work(20);
     MipResult { status, values: is_point.then(|| values.to_vec()), bound, nodes, pivots, work }
+}
+
+fn cpu() -> f64 {
+    [libc::RUSAGE_SELF, libc::RUSAGE_CHILDREN].map(|who| unsafe {
+        let mut u: libc::rusage = std::mem::zeroed();
+        libc::getrusage(who, &mut u);
+        (u.ru_utime.tv_sec + u.ru_stime.tv_sec) as f64 + (u.ru_utime.tv_usec + u.ru_stime.tv_usec) as f64 * 1e-6
+    }).iter().sum()
 }

@@ -109,7 +109,7 @@ impl<'a> Planner<'a> {
     /// Once a search has finished, the others go on only for a while, in case a local solve misled it.
     fn has_stalled(&self, record: &Record) -> bool {
         let patience =
-            if self.setting.is_convex && !record.elite.is_empty() { 0.0 } else { tune("STALL", 3e5) * self.size() };
+            if self.setting.is_convex && !record.elite.is_empty() { 0.0 } else { tune("STALL", 1e6) * self.size() };
         record.has_finished
             && record.work - record.work_at_last_gain
                 >= patience.max(2.0 * record.work_at_last_gain * f64::from(!self.setting.is_convex))

@@ -19,5 +19,5 @@ pub use convexity::{Convexity, Sides, is_convex};
 pub use curvature::Curvature;
 pub use interval::Interval;
 pub use operators::{binary as binary_interval, node_intervals, unary as unary_interval};
-pub use propagate::{Conflict, Propagator};
+pub use propagate::{Conflict, Propagator, Ranges};
 pub use reduce::{Reduction, reduce};

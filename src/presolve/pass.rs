@@ -98,19 +98,28 @@ impl<'a> Pass<'a> {
         }
     }
 
+    /// Goes on from the ranges of an earlier run, so only what the bounds change needs revising.
+    pub fn resumed(mut self, earlier: &[Interval], bounds: impl Iterator<Item = Interval>) -> Result<Self, Conflict> {
+        self.ranges.copy_from_slice(earlier);
+        self.queue.clear();
+        self.is_queued.fill(false);
+        (0..).zip(bounds).try_for_each(|(variable, bounds)| self.narrow(variable, bounds))?;
+        Ok(self)
+    }
+
     /// A round is one revision of every relation that is waiting when it begins.
-    pub fn run(mut self, most_rounds: usize) -> Result<Narrowed, Conflict> {
+    pub fn run(mut self, most_rounds: usize, effort: &mut usize) -> Result<Narrowed, Conflict> {
         for variable in 0..self.problem.variables.len() {
             let range = self.in_domain(variable, self.ranges[variable]);
             self.ranges[variable] = self.settled(variable as u32, range, range)?;
         }
-        let (mut effort, mut rounds) = (0, 0);
-        while !self.queue.is_empty() && rounds < most_rounds && effort < REVISIONS * self.network.size() + 2000 {
+        let mut rounds = 0;
+        while !self.queue.is_empty() && rounds < most_rounds && *effort < REVISIONS * self.network.size() + 2000 {
             for index in std::mem::take(&mut self.queue) {
                 let relation = &self.network.relations[index as usize];
                 self.is_queued[index as usize] = false;
                 let node = relation.result.map(|(node, _)| node);
-                effort += self.revise(relation).map_err(|conflict| Conflict { node, ..conflict })?;
+                *effort += self.revise(relation).map_err(|conflict| Conflict { node, ..conflict })?;
             }
             rounds += 1;
         }

@@ -17,6 +17,11 @@ pub struct Conflict {
     pub node: Option<NodeId>,
 }
 
+const NODE_ROUNDS: usize = 12;
+
+/// What propagation knows of every variable and node.
+pub struct Ranges(Vec<Interval>);
+
 /// Knows of integers, semicontinuous variables and ordered sets. The bounds given for a semicontinuous variable are
 /// those of its relaxation.
 pub struct Propagator<'a> {
@@ -49,6 +54,22 @@ impl<'a> Propagator<'a> {
         self.run(lower, upper, usize::MAX, true).map(|narrowed| narrowed.trail)
     }
 
+    /// The quick form for a tree: one pass without the wider tolerance, from the ranges of a node that holds this one.
+    /// `None` if it meets a conflict. Adds its effort to `work`.
+    pub fn narrow(&self, known: Option<&Ranges>, lower: &mut [f64], upper: &mut [f64], work: &mut f64) -> Option<Ranges> {
+        let bounds = || lower.iter().zip(&*upper).map(|(&lower, &upper)| Interval::new(lower, upper));
+        let (pass, mut effort) = (Pass::new(self.problem, &self.network, bounds(), self.feastol, 0.0, false), 0);
+        let pass = if let Some(known) = known { pass.resumed(&known.0, bounds()) } else { Ok(pass) };
+        let narrowed = pass.and_then(|pass| pass.run(NODE_ROUNDS, &mut effort));
+        *work += 25.0 * effort as f64 + 0.05 * self.work();
+        let ranges = narrowed.ok()?.ranges;
+        for ((lower, upper), range) in lower.iter_mut().zip(upper).zip(&ranges) {
+            let both = range.clamped(Interval::new(*lower, *upper));
+            (*lower, *upper) = (both.lower, both.upper);
+        }
+        Some(Ranges(ranges))
+    }
+
     /// The effort of one call, in about nanoseconds.
     pub fn work(&self) -> f64 {
         60.0 * self.network.size() as f64
@@ -57,7 +78,7 @@ impl<'a> Propagator<'a> {
     fn run(&self, lower: &mut [f64], upper: &mut [f64], passes: usize, traced: bool) -> Result<Narrowed, Conflict> {
         let attempt = |widening| {
             let bounds = lower.iter().zip(&*upper).map(|(&lower, &upper)| Interval::new(lower, upper));
-            Pass::new(self.problem, &self.network, bounds, self.feastol, widening, traced).run(passes)
+            Pass::new(self.problem, &self.network, bounds, self.feastol, widening, traced).run(passes, &mut 0)
         };
         let narrowed = attempt(0.0).or_else(|_| attempt(self.feastol))?;
         for ((lower, upper), range) in lower.iter_mut().zip(upper).zip(&narrowed.ranges) {

@@ -105,6 +105,11 @@ impl Region {
         (0..self.lower.len()).map(|variable| self.clamp(variable, x[variable])).collect()
     }
 
+    /// For a point that has only the first variables.
+    pub fn clamped_part(&self, x: &[f64]) -> Vec<f64> {
+        x.iter().enumerate().map(|(variable, &value)| self.clamp(variable, value)).collect()
+    }
+
     /// A variable's declaration with this region's bounds.
     pub fn applied_to(&self, variable: usize, declared: &Variable) -> Variable {
         let (lower, upper) = (self.lower[variable], self.upper[variable]);

@@ -22,9 +22,11 @@ pub struct MipSettings {
     pub absolute_gap: f64,
     pub nodes: usize,
     pub seed: u64,
-    /// Little effort on cuts and strong branching, for one of many small searches.
+    /// No cuts, heuristics or strong branching, whose cost cannot be limited: for one of many small searches.
     pub is_quick: bool,
     pub preprocess: bool,
+    /// Nothing is concluded from a failure to find a solution.
+    pub is_heuristic: bool,
 }
 
 impl Default for MipSettings {
@@ -37,6 +39,7 @@ impl Default for MipSettings {
             seed: 0,
             is_quick: false,
             preprocess: true,
+ is_heuristic: false,
         }
     }
 }
@@ -111,7 +114,7 @@ pub fn solve_mip(
             Heard::Nothing => {}
             Heard::Died => return MipResult::empty(MipStatus::Failed),
             Heard::Answer(answer) => {
-                let mut result = decode(&answer, program);
+                let mut result = decode(&answer, program, settings);
  if std::env::var("T_TRACE").is_ok() { let c = cpu(); drop(child); eprintln!("CBC quick {} rows {} cols {} els {} ints {} nodes {} pivots {} work {:.3} secs {:.3} {:?} {}", settings.is_quick, program.row_count(), program.column_count(), program.elements.len(), integers.len(), result.nodes, result.pivots, result.work / 1e9, cpu() - c, result.status, result.values.is_some()); }
                 // When cut short, CBC can take an unfinished LP for an infeasible one.
                 if monitor.should_stop() || began.elapsed().as_secs_f64() >= seconds {
@@ -136,7 +139,7 @@ fn progress(line: &str) -> Option<MipProgress> {
 const STATUSES: [MipStatus; 5] =
     [MipStatus::Optimal, MipStatus::Infeasible, MipStatus::Unbounded, MipStatus::Stopped, MipStatus::Failed];
 
-fn decode(answer: &[f64], program: &LinearProgram) -> MipResult {
+fn decode(answer: &[f64], program: &LinearProgram, settings: &MipSettings) -> MipResult {
     let &[status, bound, nodes, pivots, ref values @ ..] = answer else {
         return MipResult::empty(MipStatus::Failed);
     };
@@ -147,7 +150,8 @@ fn decode(answer: &[f64], program: &LinearProgram) -> MipResult {
     };
     let bound = if bound.abs() < 1e30 { bound } else { f64::NEG_INFINITY };
     let (nodes, pivots) = (nodes as usize, pivots as usize);
-    let work = 5e6 + 2.0 * program.work(pivots) + (100 + nodes) as f64 * program.work(20);
+    let (root, factor) = if settings.is_quick { (30, 2.0) } else { (1000, 5.0) };
+    let work = 5e6 + factor * (program.work(pivots) + nodes as f64 * program.work(20)) + f64::from(root) * program.work(20);
     MipResult { status, values: is_point.then(|| values.to_vec()), bound, nodes, pivots, work }
 }
 

@@ -20,6 +20,10 @@ fn parameters(settings: &MipSettings, seconds: f64) -> Vec<(&'static str, String
     parameters.extend((seconds < 1e9).then(|| ("seconds", format!("{seconds:e}"))));
     parameters.extend((settings.cutoff.abs() < 1e30).then(|| ("cutoff", format!("{:e}", settings.cutoff))));
     parameters.push(("preprocess", if settings.preprocess { "on" } else { "off" }.to_owned()));
+    if settings.is_quick {
+        let plain = [("cutsOnOff", "off"), ("heuristicsOnOff", "off"), ("strongBranching", "0"), ("trustPseudoCosts", "0"), ("depthMiniBab", "-999")];
+        parameters.extend(plain.map(|(name, value)| (name, value.to_owned())));
+    }
     let extra = std::env::var(if settings.is_quick { "T_Q" } else { "T_F" }).unwrap_or_default();
     let words: Vec<&'static str> = extra.leak().split(',').collect();
     parameters.extend(words.chunks_exact(2).map(|w| (w[0], w[1].to_owned())));

@@ -110,7 +110,7 @@ impl Milp<'_> {
         }
         // A search that is limited must not start CBC over and over.
         self.answer.nodes += 1;
-        self.settings.nodes /= if self.settings.is_quick { 4 } else { 1 };
+        self.settings.nodes /= if self.settings.is_heuristic { 4 } else { 1 };
         if self.answer.nodes >= self.settings.nodes {
             self.answer.status = MipStatus::Stopped;
         }
@@ -187,7 +187,7 @@ impl Milp<'_> {
         let relative_gap = if constant == 0.0 { self.settings.relative_gap } else { 0.0 };
         let settings = MipSettings { cutoff, nodes, relative_gap, ..self.settings };
         let mut result = self.run_cbc(program, integers, &settings);
-        let is_doubtful = result.status == MipStatus::Infeasible && result.nodes == 0 && !settings.is_quick;
+        let is_doubtful = result.status == MipStatus::Infeasible && result.nodes == 0 && !settings.is_heuristic;
         if settings.preprocess && (is_doubtful || result.status == MipStatus::Failed) {
             result = self.run_cbc(program, integers, &MipSettings { preprocess: false, ..settings });
         }

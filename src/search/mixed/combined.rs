@@ -3,7 +3,6 @@
 //! Each turn is planned from the results that are a fixed number of turns before it, and work is counted rather than
 //! timed. So neither the number of threads nor their timing changes the answer.
 
-use super::branching::Rule;
 use super::crew::Crew;
 use super::lifted::Pool;
 use super::master::Master;
@@ -11,7 +10,7 @@ use super::neighbourhood::Means;
 use super::record::Record;
 use super::setting::Setting;
 use super::task::{Method, Task};
-use super::tree::Tree;
+use super::tree::{Linear, Nonlinear, PseudoCosts, Rule, Tree};
 use super::worker::{Findings, Point, Worker};
 use crate::model::{Binary, Node};
 use crate::monitor::Monitor;
@@ -30,13 +29,16 @@ struct Account {
     /// Rises with each gain and fades with each turn.
     credit: f64,
     share: f64,
+    costs: PseudoCosts,
+    under_way: usize,
 }
 
 struct Planner<'a> {
     setting: &'a Setting<'a>,
     root: Point,
     accounts: Vec<Account>,
-    tree: Option<Tree>,
+    tree: Option<Tree<Nonlinear>>,
+    linear_tree: Option<Tree<Linear<'a>>>,
     master: Option<Master>,
     pool: Pool,
     turns: usize,
@@ -91,14 +93,15 @@ impl<'a> Planner<'a> {
         let walks = [Means::Relaxation, Means::Tree, Means::Kick, Means::Linearisation, Means::OneSide];
         let walks = walks.into_iter().filter(|&means| has_products || means != Means::OneSide).map(Method::Walk);
         let methods =
-            [Method::Tree, Method::Master, Method::Linearisation, Method::Dive, Method::Pump].into_iter().chain(walks);
+            [Method::Tree, Method::LinearTree, Method::Master, Method::Linearisation, Method::Dive, Method::LinearDive, Method::Pump].into_iter().chain(walks);
         Self {
             setting,
             accounts: methods
-                .map(|method| Account { method, turns: 0, charged: 0.0, credit: 0.0, share: 0.3 })
+                .map(|method| Account { method, turns: 0, charged: 0.0, credit: 0.0, share: 0.3, costs: PseudoCosts::default(), under_way: 0 })
                 .collect(),
-            tree: Some(Tree::new(setting.root.clone(), root.state.clone(), Rule::PseudoCost, f64::INFINITY)),
+            tree: Some(Tree::new(Nonlinear { start: root.state.clone(), is_careful: true }, setting.root.clone(), Rule::PseudoCost, f64::INFINITY)),
             master: Some(Master::new(setting.root.clone())),
+            linear_tree: None,
             pool: Pool::default(),
             root,
             turns: 0,
@@ -130,11 +133,13 @@ impl<'a> Planner<'a> {
                 0.0
             }
             (Method::Walk(_), _) if !has_solution && record.nearest_miss.is_none() => 0.0,
+            (Method::LinearTree, _) if account.under_way > 0 || self.linear_tree.as_ref().is_some_and(|tree| tree.open_count() == 0) => 0.0,
             (Method::Pump, _) if has_solution => 0.0,
             (Method::Walk(_), _) if !has_solution => 0.3,
-            (Method::Master, true) => 3.0,
+            (Method::Master | Method::LinearTree, true) => 2.0,
             (Method::Walk(Means::Relaxation), true) => 3.0,
-            (Method::Tree, true) => 0.7,
+            (Method::Tree, true) => 0.5,
+(Method::LinearDive, _) if has_solution => 0.3,
             (Method::Walk(Means::Tree | Means::Kick), true) => 0.3,
             (_, true) if has_solution => 0.0,
             (Method::Linearisation | Method::Walk(Means::Linearisation), _) => 0.6,
@@ -144,7 +149,7 @@ impl<'a> Planner<'a> {
         base * (1.0 + 3.0 * account.credit)
     }
 
-    fn plan(&mut self, record: &Record) -> Option<(Task, f64)> {
+    fn plan(&mut self, record: &Record) -> Option<(Task<'a>, f64)> {
         let weights: Vec<f64> = self.accounts.iter().map(|account| self.weight(account, record)).collect();
         let ready = (0..weights.len()).filter(|&index| weights[index] > 0.0);
         let index = ready.min_by(|&a, &b| self.accounts[a].charged.total_cmp(&self.accounts[b].charged))?;
@@ -153,11 +158,14 @@ impl<'a> Planner<'a> {
         let account = &mut self.accounts[index];
         account.charged += budget / weights[index];
         account.turns += 1;
+        account.under_way += 1;
         let task = Task {
             method: account.method,
             turn: account.turns - 1,
             tree: self.tree.take_if(|_| account.method == Method::Tree),
             master: self.master.take_if(|_| account.method == Method::Master),
+            linear_tree: self.linear_tree.take_if(|_| account.method == Method::LinearTree),
+            costs: account.costs.clone(),
             share: account.share,
             pool: self.pool.clone(),
             root: self.root.clone(),
@@ -171,12 +179,16 @@ impl<'a> Planner<'a> {
         Some((task, budget))
     }
 
-    fn settle(&mut self, task: Task, budget: f64, findings: Findings, record: &mut Record) {
+    fn settle(&mut self, task: Task<'a>, budget: f64, findings: Findings, record: &mut Record) {
         let excess = (findings.work - budget).max(0.0);
         let has_improved = record.enter(findings);
         if let Some(tree) = task.tree {
             record.take_from_tree(&tree);
             self.tree = Some(tree);
+        }
+        if let Some(tree) = task.linear_tree {
+            record.take_from_tree(&tree);
+            self.linear_tree = Some(tree);
         }
         if let Some(master) = task.master {
             record.bound = record.bound.max(master.bound);
@@ -189,7 +201,8 @@ impl<'a> Planner<'a> {
             let account = &mut self.accounts[index];
             account.charged += excess / weight;
             account.credit = 0.7 * account.credit + 0.5 * f64::from(has_improved);
-            account.share = task.share;
+            (account.share, account.costs) = (task.share, task.costs);
+            account.under_way -= 1;
         }
     }
 }

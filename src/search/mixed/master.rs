@@ -100,7 +100,7 @@ impl Master {
         let nodes = nodes_for(lifted, self.persistence * worker.budget).min(nodes_left);
         let settings = MipSettings {
             cutoff: cutoff(worker.best, mipgap),
-            relative_gap: 0.5 * mipgap,
+            relative_gap: 0.5 * mipgap, is_quick: nodes < crate::slp::tune("MQ", 400.0) as usize || worker.random.bool(),
             nodes,
             ..MipSettings::default()
         };

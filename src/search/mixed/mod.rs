@@ -1,6 +1,5 @@
 //! Nonlinear problems with integers, semicontinuous variables or ordered sets.
 
-mod branching;
 mod combined;
 mod crew;
 mod lifted;

@@ -1,13 +1,11 @@
 //! Large neighbourhood search: holds most choices as they are in a solution, and searches the rest.
 
-use super::branching::Rule;
 use super::lifted::{Lifted, Pool};
 use super::linearised::{alternate, around};
-use super::master::{follow_up, tighten};
 use super::setting::Setting;
-use super::tree::Tree;
+use super::tree::{Linear, Nonlinear, PseudoCosts, Relaxation, Rule, Tree};
 use super::worker::{Point, Worker, start_at};
-use crate::lp::{LpStatus, MipSettings, MipStatus};
+use crate::lp::MipSettings;
 use crate::model::{Binary, Node, NodeId};
 use crate::search::discrete::{Region, Split, cutoff};
 use crate::search::multistart::perturbed_start;
@@ -19,9 +17,9 @@ pub enum Means {
     Tree,
     /// A dive, after forcing one choice to change.
     Kick,
-    /// CBC on the relaxation.
+    /// A tree of LPs on the relaxation.
     Relaxation,
-    /// CBC with one factor of each product held, which makes it exact.
+    /// The same with one factor of each product held, which makes it exact.
     OneSide,
     Linearisation,
 }
@@ -34,6 +32,7 @@ pub struct Walk<'a> {
     pub pool: Pool,
     /// The share of the choices that is set free. It grows while searches finish, and shrinks while they do not.
     pub share: f64,
+    pub costs: PseudoCosts,
 }
 
 impl Walk<'_> {
@@ -109,7 +108,7 @@ impl Walk<'_> {
             Means::Tree | Means::Kick => self.by_tree(region, is_free, worker),
             Means::Relaxation | Means::OneSide => self.by_relaxation(&region, worker),
             Means::Linearisation => {
-                let settings = MipSettings { nodes: 100, relative_gap: 1e-4, is_quick: true, ..MipSettings::default() };
+                let settings = MipSettings { nodes: 100, relative_gap: 1e-4, is_quick: true, is_heuristic: true, ..MipSettings::default() };
                 let found = alternate(self.base.clone(), &region, &mut self.pool, 3, settings, worker);
                 (found, worker.random.bool())
             }
@@ -121,7 +120,7 @@ impl Walk<'_> {
         (found.filter(is_better), has_finished)
     }
 
-    fn by_tree(&self, mut region: Region, is_free: &[bool], worker: &mut Worker) -> (Option<Point>, bool) {
+    fn by_tree(&mut self, mut region: Region, is_free: &[bool], worker: &mut Worker) -> (Option<Point>, bool) {
         let (setting, x) = (worker.setting, self.base.values());
         let open: Vec<usize> =
             setting.integers.iter().copied().filter(|&j| is_free[j] && !region.is_fixed(j)).collect();
@@ -147,45 +146,34 @@ impl Walk<'_> {
             }
         }
         let (rule, nodes) = if self.means == Means::Kick { (Rule::Highest, 8) } else { (Rule::PseudoCost, 30) };
-        let mut tree = Tree::new(region, start_at(start), rule, self.target(setting));
-        let found = tree.search(nodes, worker);
+        let relaxation = Nonlinear { start: start_at(start), is_careful: false };
+        let mut tree = Tree::new(relaxation, region, rule, self.target(setting));
+        let found = self.explore(&mut tree, nodes, worker);
         (found, tree.open_count() == 0 && (self.means == Means::Tree || tree.nodes < 2))
     }
 
+    fn explore(&mut self, tree: &mut Tree<impl Relaxation>, nodes: usize, worker: &mut Worker) -> Option<Point> {
+        let limit = worker.findings.work + 2.0 * worker.budget;
+        std::mem::swap(&mut tree.costs, &mut self.costs);
+        let found = tree.search(nodes, worker, |worker, _| worker.findings.work < limit);
+        std::mem::swap(&mut tree.costs, &mut self.costs);
+        found
+    }
+
     fn by_relaxation(&mut self, region: &Region, worker: &mut Worker) -> (Option<Point>, bool) {
-        let (setting, target) = (worker.setting, self.target(worker.setting));
-        let mut lifted = Lifted::relaxation(setting, region, &self.pool);
-        lifted.touch(self.base.values(), &mut self.pool);
+        let (setting, mut pool) = (worker.setting, self.pool.clone());
+        let mut lifted = Lifted::relaxation(setting, region, &pool);
+        lifted.touch(self.base.values(), &mut pool);
+        worker.findings.work += 3.0 * setting.propagator.work();
         if worker.random.u8(..6) == 0 {
             lifted.keep_distance(self.base.values(), 0.0, f64::from(worker.random.u8(2..12)));
         }
-        let (status, bound) = tighten(&mut lifted, &mut self.pool.clone(), 3, worker);
-        if status == LpStatus::Infeasible || bound >= target {
-            return (None, true);
+        let region = Region::of(&lifted.linear);
+        let mut tree = Tree::new(Linear::new(lifted, pool), region, Rule::PseudoCost, self.target(setting));
+        if self.means == Means::Relaxation {
+            tree.relaxation.note(setting, &self.base);
         }
-        if self.means == Means::Relaxation && !setting.is_convex && setting.is_binary {
-            lifted.keep_distance(self.base.values(), 1.0, f64::INFINITY);
-        }
-        for _ in 0..3 {
-            let settings = MipSettings {
-                cutoff: target,
-                nodes: 150,
-                relative_gap: 1e-4,
-                is_quick: true,
-                ..MipSettings::default()
-            };
-            let answer = worker.solve_milp(&lifted.linear, settings);
-            let has_finished = answer.status != MipStatus::Stopped;
-            let Some(vertex) = answer.best else { return (None, has_finished) };
-            let point = follow_up(&mut lifted, &vertex.values, &mut self.pool, worker);
-            if point.as_ref().is_some_and(|point| point.is_valid() && point.objective < target) || !has_finished {
-                return (point, has_finished);
-            }
-            if setting.is_binary {
-                lifted.keep_distance(&vertex.values, 1.0, f64::INFINITY);
-            }
-        }
-        (None, setting.is_convex && worker.random.bool())
+        (self.explore(&mut tree, crate::slp::tune("LN", 200.0) as usize, worker), tree.open_count() == 0)
     }
 }
 

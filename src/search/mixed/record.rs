@@ -1,7 +1,7 @@
 //! What the search has found so far. It lives on the calling thread, and tells the observer.
 
 use super::setting::Setting;
-use super::tree::Tree;
+use super::tree::{Relaxation, Tree};
 use super::worker::{Findings, Point};
 use crate::model::{Checkpoint, Timings};
 use crate::monitor::{Event, Monitor};
@@ -111,16 +111,10 @@ impl<'a> Record<'a> {
         }
     }
 
-    /// A tree's bound holds only for a convex problem, and its failure to find a point proves nothing by itself.
-    pub fn take_from_tree(&mut self, tree: &Tree) {
+    pub fn take_from_tree(&mut self, tree: &Tree<impl Relaxation>) {
         self.open = tree.open_count();
-        self.has_finished |= self.open == 0;
-        let is_proof = if tree.bound() == f64::INFINITY { tree.is_empty_by_proof } else { self.setting.is_convex };
-        if is_proof {
-            self.bound = self.bound.max(tree.bound());
-        } else if self.setting.is_convex && !self.elite.is_empty() {
-            self.bound = self.best();
-        }
+        self.has_finished |= tree.has_finished();
+        self.bound = self.bound.max(tree.proved_bound(self.setting));
     }
 
     pub fn checkpoint(&self) -> Checkpoint {

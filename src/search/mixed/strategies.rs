@@ -1,11 +1,10 @@
 //! The three strategies of Xpress-SLP, each on its own and on the calling thread.
 
-use super::branching::Rule;
 use super::lifted::Pool;
 use super::linearised::{MipSteps, alternate};
 use super::record::Record;
 use super::task::grow;
-use super::tree::Tree;
+use super::tree::{Nonlinear, Rule, Tree};
 use super::worker::{Point, Worker};
 use crate::lp::MipSettings;
 
@@ -24,7 +23,7 @@ fn exact(worker: &Worker, record: &Record) -> MipSettings {
 }
 
 pub fn slp_in_mip(root: Point, worker: &mut Worker, record: &mut Record) {
-    let mut tree = Tree::new(worker.setting.root.clone(), root.state, Rule::PseudoCost, record.best());
+    let mut tree = Tree::new(Nonlinear { start: root.state, is_careful: true }, worker.setting.root.clone(), Rule::PseudoCost, record.best());
     worker.name = "tree";
     while !record.has_finished && !record.is_over() {
         grow(&mut tree, 1, worker);

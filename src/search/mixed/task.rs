@@ -1,21 +1,23 @@
 //! One turn of one method in the combined search.
 
-use super::branching::Rule;
-use super::lifted::Pool;
+use super::lifted::{Lifted, Pool};
 use super::linearised::{alternate, pump};
 use super::master::Master;
 use super::neighbourhood::{Means, Walk};
-use super::tree::Tree;
+use super::tree::{Linear, Nonlinear, PseudoCosts, Relaxation, Rule, Tree};
 use super::worker::{Place, Point, Worker, start_at};
 use crate::lp::MipSettings;
+use crate::search::discrete::Region;
 use crate::search::multistart::random_start;
 use crate::slp::{Effort, Route};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
     Tree,
+    LinearTree,
     Master,
     Dive,
+    LinearDive,
     Linearisation,
     Pump,
     Walk(Means),
@@ -25,6 +27,8 @@ impl Method {
     pub fn name(self) -> &'static str {
         match self {
             Self::Tree => "tree",
+            Self::LinearTree => "tree of LPs",
+            Self::LinearDive => "dive on LPs",
             Self::Master => "outer approximation",
             Self::Dive => "dive",
             Self::Linearisation => "linearisation",
@@ -39,11 +43,13 @@ impl Method {
 }
 
 /// It takes with it, and brings back, whatever its method keeps between turns.
-pub struct Task {
+pub struct Task<'a> {
     pub method: Method,
     /// How many turns the method has had.
     pub turn: usize,
-    pub tree: Option<Tree>,
+    pub tree: Option<Tree<Nonlinear>>,
+    pub linear_tree: Option<Tree<Linear<'a>>>,
+    pub costs: PseudoCosts,
     pub master: Option<Master>,
     pub share: f64,
     pub pool: Pool,
@@ -53,17 +59,32 @@ pub struct Task {
     pub nodes_left: usize,
 }
 
-impl Task {
-    pub fn run(&mut self, worker: &mut Worker) {
+impl<'a> Task<'a> {
+    pub fn run(&mut self, worker: &mut Worker<'a>) {
         match self.method {
             Method::Tree => self.tree.iter_mut().for_each(|tree| grow(tree, self.nodes_left, worker)),
+            Method::LinearTree => {
+                let mut tree = self.linear_tree.take().unwrap_or_else(|| self.plant(Rule::PseudoCost, worker));
+                grow(&mut tree, self.nodes_left, worker);
+                self.linear_tree = Some(tree);
+            }
+            Method::LinearDive => {
+                while worker.may_go_on() {
+                    let rule = [Rule::Highest, Rule::Highest, Rule::Nearest, Rule::PseudoCost][worker.random.usize(..4)];
+                    let mut tree = self.plant(rule, worker);
+                    tree.costs = std::mem::take(&mut self.costs);
+                    let limit = worker.findings.work + 2.0 * worker.budget;
+                    tree.search(50 + 4 * worker.setting.choices.len(), worker, |worker, found| found.is_none() && worker.findings.work < limit);
+                    self.costs = tree.costs;
+                }
+            }
             Method::Master => {
                 let known: Vec<&[f64]> = self.bases.iter().take(2).chain([&self.root]).map(Point::values).collect();
                 self.master.iter_mut().for_each(|master| master.run(&known, self.nodes_left, worker));
             }
             Method::Dive => self.dive(worker),
             Method::Linearisation => {
-                let settings = MipSettings { relative_gap: 1e-3, is_quick: true, ..MipSettings::default() };
+                let settings = MipSettings { relative_gap: 1e-3, is_quick: true, is_heuristic: true, ..MipSettings::default() };
                 let start = self.relaxed_start(self.turn == 0, worker);
                 alternate(start, &worker.setting.root, &mut self.pool, 8, settings, worker);
             }
@@ -72,11 +93,19 @@ impl Task {
                 let pick = if worker.random.u8(..3) == 0 { worker.random.usize(..self.bases.len()) } else { 0 };
                 let base = self.bases.remove(pick);
                 self.bases.push(self.root.clone());
-                let mut walk = Walk { means, base, guides: &self.bases, pool: self.pool.clone(), share: self.share };
+                let mut walk = Walk { means, base, guides: &self.bases, pool: self.pool.clone(), share: self.share, costs: std::mem::take(&mut self.costs) };
                 walk.run(worker);
-                self.share = walk.share;
+                (self.share, self.costs) = (walk.share, walk.costs);
             }
         }
+    }
+
+    fn plant(&self, rule: Rule, worker: &Worker<'a>) -> Tree<Linear<'a>> {
+        let (setting, mut pool) = (worker.setting, self.pool.clone());
+        let mut lifted = Lifted::relaxation(setting, &setting.root, &pool);
+        self.bases.iter().take(1).chain([&self.root]).for_each(|point| lifted.touch(point.values(), &mut pool));
+        let region = Region::of(&lifted.linear);
+        Tree::new(Linear::new(lifted, pool), region, rule, f64::INFINITY)
     }
 
     /// The root's relaxation, or for a problem that may have others, one from a random start.
@@ -97,24 +126,19 @@ impl Task {
         while worker.may_go_on() {
             let start = self.relaxed_start(is_first, worker);
             let rule = if is_first || worker.random.u8(..3) > 0 { Rule::Highest } else { Rule::Nearest };
-            let mut tree = Tree::new(worker.setting.root.clone(), start.state, rule, f64::INFINITY);
-            let limit = 10 + 2 * worker.setting.choices.len();
-            while tree.open_count() > 0
-                && tree.nodes < limit
-                && !worker.monitor.should_stop()
-                && tree.step(worker).is_none()
-            {}
+            let relaxation = Nonlinear { start: start.state, is_careful: false };
+            let mut tree = Tree::new(relaxation, worker.setting.root.clone(), rule, f64::INFINITY);
+            let limit = worker.findings.work + 5.0 * worker.budget;
+            tree.search(10 + 2 * worker.setting.choices.len(), worker, |worker, found| found.is_none() && worker.findings.work < limit);
             is_first = false;
         }
     }
 }
 
 /// Goes on with the main tree for the worker's budget.
-pub fn grow(tree: &mut Tree, nodes_left: usize, worker: &mut Worker) {
+pub fn grow(tree: &mut Tree<impl Relaxation>, nodes_left: usize, worker: &mut Worker) {
     tree.target = tree.target.min(worker.best);
     let before = tree.nodes;
-    while tree.open_count() > 0 && tree.nodes - before < nodes_left && worker.may_go_on() {
-        tree.step(worker);
-    }
+    tree.search(nodes_left, worker, |worker, _| worker.may_go_on());
     worker.findings.nodes += tree.nodes - before;
 }

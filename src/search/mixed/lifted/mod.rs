@@ -12,6 +12,7 @@ pub use cuts::Pool;
 
 use super::setting::Setting;
 use crate::model::{Body, Problem, Sense, Variable};
+use crate::presolve::Interval;
 use crate::search::discrete::Region;
 use build::{Builder, add_scaled};
 use cuts::{Piece, SurfaceKey};
@@ -79,11 +80,15 @@ impl<'a> Lifted<'a> {
         let worth = size(&builder, &objective);
         for (index, row) in problem.rows.iter().enumerate() {
             let (mut body, sides) = (lift(&mut builder, index), convexity.sides[index]);
+            let parts = body.linear.iter().map(|&(j, weight)| builder.ranges[j as usize].scaled(weight));
+            if problem.body(index).terms.is_empty() && parts.fold(Interval::point(0.0), |total, part| total + part).is_within(Interval::new(row.lower, row.upper)) {
+                continue;
+            }
             if let Some(duals) = duals.filter(|_| !is_convex(index)) {
                 let price = (5.0 * duals.get(index).map_or(0.0, |dual| dual.abs())).clamp(0.0, 1e4 * worth)
                     + 10.0 * worth / size(&builder, &body);
                 for (_, sign) in [(sides.lower, 1.0), (sides.upper, -1.0)].into_iter().filter(|side| side.0) {
-                    let column = builder.add_column(crate::presolve::Interval::NONNEGATIVE, 0.0);
+                    let column = builder.add_column(Interval::NONNEGATIVE, 0.0);
                     body.linear.push((column, sign));
                     objective.linear.push((column, price));
                 }

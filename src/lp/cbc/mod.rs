@@ -29,6 +29,12 @@ pub struct MipSettings {
     pub is_heuristic: bool,
 }
 
+impl MipSettings {
+    pub fn heuristic() -> Self {
+        Self { is_quick: true, is_heuristic: true, ..Self::default() }
+    }
+}
+
 impl Default for MipSettings {
     fn default() -> Self {
         Self {

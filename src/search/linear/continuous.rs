@@ -23,6 +23,12 @@ pub fn solve_lp(program: &LinearProgram, feastol: f64, monitor: &Monitor) -> (Lp
     (status, simplex)
 }
 
+/// Clp and CBC can call an unbounded program infeasible, or even solved, so for these their word is not enough.
+pub fn may_be_unbounded(program: &LinearProgram) -> bool {
+    let best_bound = |j: usize| if program.costs[j] > 0.0 { program.column_lower[j] } else { program.column_upper[j] };
+    (0..program.column_count()).any(|j| program.costs[j] != 0.0 && best_bound(j).is_infinite())
+}
+
 /// With no costs nothing is unbounded, so only that verdict of infeasibility is believed.
 fn in_two_phases(simplex: &mut Simplex, program: &LinearProgram, feastol: f64, monitor: &Monitor) -> LpStatus {
     let no_costs = vec![0.0; program.column_count()];

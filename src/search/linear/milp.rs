@@ -1,7 +1,7 @@
 //! A linear problem with discrete choices. CBC does the search; what it cannot be given, and what it gets wrong within
 //! its tolerances, is split here.
 
-use super::continuous::solve_lp;
+use super::continuous::{may_be_unbounded, solve_lp};
 use super::matrix::Matrix;
 use crate::lp::{LinearProgram, LpStatus, MipProgress, MipResult, MipSettings, MipStatus, solve_mip};
 use crate::model::Problem;
@@ -173,10 +173,7 @@ impl Milp<'_> {
         if integers.iter().all(|&j| program.column_lower[j] == program.column_upper[j]) {
             return self.run_lp(program, cutoff);
         }
-        // CBC can call an unbounded program infeasible, or even solved.
-        let best_bound =
-            |j: usize| if program.costs[j] > 0.0 { program.column_lower[j] } else { program.column_upper[j] };
-        if (0..program.column_count()).any(|j| program.costs[j] != 0.0 && best_bound(j).is_infinite()) {
+        if may_be_unbounded(program) {
             let relaxed = self.run_lp(program, cutoff);
             if !matches!(relaxed.status, MipStatus::Optimal | MipStatus::Failed) {
                 return relaxed;

@@ -6,7 +6,7 @@ mod milp;
 #[cfg(test)]
 mod tests;
 
-pub use continuous::solve_lp;
+pub use continuous::{may_be_unbounded, solve_lp};
 pub use matrix::Matrix;
 pub use milp::{Answer, solve_milp};
 

@@ -61,7 +61,7 @@ pub fn pump(relaxed: &Point, pool: &mut Pool, worker: &mut Worker) {
     while worker.may_go_on() {
         lifted.aim_at(relaxed.values(), &mut worker.random);
         let nodes = nodes_for(&lifted, worker.budget);
-        let settings = MipSettings { nodes, relative_gap: 0.3, is_quick: true, is_heuristic: true, ..MipSettings::default() };
+        let settings = MipSettings { nodes, relative_gap: 0.3, ..MipSettings::heuristic() };
         let Some(vertex) = worker.solve_milp(&lifted.linear, settings).best else { return };
         let mut start = relaxed.values().to_vec();
         setting.choices.iter().for_each(|&j| start[j] = vertex.values[j]);

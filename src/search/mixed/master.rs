@@ -6,7 +6,7 @@ use super::lifted::{Lifted, Pool};
 use super::worker::{Point, Worker, start_at};
 use crate::lp::{Algorithm, LpStatus, MipSettings, MipStatus, Simplex};
 use crate::search::discrete::{Region, cutoff};
-use crate::search::linear::Matrix;
+use crate::search::linear::{Matrix, may_be_unbounded, solve_lp};
 
 /// Tightens a lifted problem at the optima of its LP, and returns the last status and optimum.
 pub fn tighten(lifted: &mut Lifted, pool: &mut Pool, rounds: usize, worker: &mut Worker) -> (LpStatus, f64) {
@@ -17,6 +17,10 @@ pub fn tighten(lifted: &mut Lifted, pool: &mut Pool, rounds: usize, worker: &mut
         simplex.load(&program);
         status = simplex.solve(Algorithm::Dual, &worker.monitor);
         worker.findings.work += program.work(simplex.pivots - pivots);
+        if status == LpStatus::Infeasible && may_be_unbounded(&program) {
+ status = solve_lp(&program, worker.setting.controls.feastol, &worker.monitor).0;
+ return (status, bound);
+ }
         if status != LpStatus::Optimal {
             break;
         }
@@ -26,6 +30,19 @@ pub fn tighten(lifted: &mut Lifted, pool: &mut Pool, rounds: usize, worker: &mut
         }
     }
     (status, bound)
+}
+
+/// Whether the choices of `x` may give a solution below `target`. An LP is far quicker than a local solve that fails.
+pub fn is_promising(x: &[f64], target: f64, worker: &mut Worker) -> bool {
+    let setting = worker.setting;
+    let mut region = setting.root.decided(setting.problem, x);
+    if setting.is_convex || !worker.propagate(&mut region) {
+        return setting.is_convex;
+    }
+    let mut pool = Pool::default();
+    let (status, bound) = tighten(&mut Lifted::relaxation(setting, &region, &pool), &mut pool, 3, worker);
+    worker.findings.work += 2.0 * setting.propagator.work();
+    status != LpStatus::Infeasible && bound < target
 }
 
 /// Completes the solution `z` of a lifted problem, and adds the tangents at both.
@@ -38,8 +55,7 @@ pub fn follow_up(lifted: &mut Lifted, z: &[f64], pool: &mut Pool, worker: &mut W
 
 /// About how many nodes of a lifted problem `work` pays for.
 pub fn nodes_for(lifted: &Lifted, work: f64) -> usize {
-    let program = Matrix::new(&lifted.linear).relaxation(&Region::of(&lifted.linear));
-    (work / program.work(40)).clamp(10.0, 1e9) as usize
+    (work / lifted.program().work(40)).clamp(30.0, 1e9) as usize
 }
 
 pub struct Master {
@@ -97,13 +113,11 @@ impl Master {
 
     fn iterate(&mut self, lifted: &mut Lifted, known: &[&[f64]], nodes_left: usize, worker: &mut Worker) {
         let (setting, mipgap) = (worker.setting, worker.setting.controls.mipgap);
-        let nodes = nodes_for(lifted, self.persistence * worker.budget).min(nodes_left);
-        let settings = MipSettings {
-            cutoff: cutoff(worker.best, mipgap),
-            relative_gap: 0.5 * mipgap, is_quick: nodes < crate::slp::tune("MQ", 400.0) as usize || worker.random.bool(),
-            nodes,
-            ..MipSettings::default()
-        };
+        // CBC's cuts and heuristics cost as much as thousands of nodes, and only sometimes repay it.
+        let is_quick = nodes_for(lifted, worker.budget) < crate::slp::tune("MQ", 300.0) as usize || worker.random.u8(..3) > 0;
+        let nodes = (nodes_for(lifted, self.persistence * worker.budget) / if is_quick { 1 } else { 8 }).min(nodes_left);
+        let (cutoff_now, relative_gap) = (cutoff(worker.best, mipgap), 0.5 * mipgap);
+        let settings = MipSettings { cutoff: cutoff_now, relative_gap, nodes, is_quick, ..MipSettings::default() };
         let answer = worker.solve_milp(&lifted.linear, settings);
         worker.findings.nodes += answer.nodes;
         if self.is_relaxation && answer.status != MipStatus::Failed {
@@ -115,11 +129,14 @@ impl Master {
                 self.confine(known);
                 worker.budget = 0.0;
             }
-            (MipStatus::Stopped, None) => self.persistence = (1.5 * self.persistence).min(1e3),
+            (MipStatus::Stopped, None) => self.persistence = (1.5 * self.persistence).min(4.0),
             (_, None) => self.has_given_up = true,
             (_, Some(vertex)) => {
                 let (x, rows) = (&vertex.values[..setting.problem.variables.len()], lifted.linear.rows.len());
-                let point = follow_up(lifted, &vertex.values, &mut self.pool, worker);
+                let point = match is_promising(x, worker.best, worker) {
+                    true => follow_up(lifted, &vertex.values, &mut self.pool, worker),
+                    false => None,
+                };
                 let is_kept =
                     point.is_some_and(|point| point.is_valid() && cutoff(point.objective, mipgap) <= vertex.objective);
                 let repeats = self.proposals.iter().filter(|earlier| setting.distance(earlier, x) == 0).count();

@@ -119,7 +119,7 @@ impl<'a> Worker<'a> {
         if let Some(construction) = &self.setting.classic {
             return self.relax_classically(construction, start, region, place);
         }
-        let effort = if effort.warm && effort.route == Route::Slp && place != Place::Leaf { Effort { route: if crate::slp::tune("NB", 0.0) > 0.0 { Route::Barrier } else { Route::Slp }, warm: crate::slp::tune("NB", 0.0) < 2.0, iterations: crate::slp::tune("NI", 80.0) as usize, ..effort } } else { effort };
+        let effort = if effort.warm && effort.route == Route::Slp && place != Place::Leaf { Effort { route: if crate::slp::tune("NB", 0.0) > 0.0 { Route::Barrier } else { Route::Slp }, warm: crate::slp::tune("NB", 0.0) < 2.0, ..effort } } else { effort };
         let local = self.solver.solve(&region.clamped(&start.values), &region.lower, &region.upper, effort);
         if crate::slp::tune("TRACE", 0.0) > 1.0 { eprintln!("NLP {} {:?} {:?} its {} work {:.4} obj {} viol {:.1e}", match place { Place::Leaf => -1, Place::Depth(d) => d as i32 }, effort.route, local.outcome, local.iterations, local.work / 1e9, local.objective, local.violation); }
         self.findings.work += local.work;
@@ -191,7 +191,7 @@ impl<'a> Worker<'a> {
         let is_promising = self.setting.classic.is_none() && (!point.is_valid() || point.objective < self.best);
         if !point.outcome.is_final()
             && is_promising
-            && (self.setting.is_convex || self.best == f64::INFINITY || point.is_valid())
+            && (self.setting.is_convex || self.random.u8(..if self.best == f64::INFINITY { 2 } else { 6 }) == 0 || point.is_valid())
         {
             let from = if point.is_valid() { &point.state } else { start };
             let second = self.relax(

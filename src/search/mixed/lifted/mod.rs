@@ -11,6 +11,8 @@ mod products;
 pub use cuts::Pool;
 
 use super::setting::Setting;
+use crate::lp::LinearProgram;
+use crate::search::linear::Matrix;
 use crate::model::{Body, Problem, Sense, Variable};
 use crate::presolve::Interval;
 use crate::search::discrete::Region;
@@ -103,6 +105,10 @@ impl<'a> Lifted<'a> {
         linear.set_objective(Sense::Minimize, objective);
         pieces.iter().for_each(|piece| piece.add_pooled(pool, &mut linear));
         Self { setting, linear, pieces }
+    }
+
+    pub fn program(&self) -> LinearProgram {
+        Matrix::new(&self.linear).relaxation(&Region::of(&self.linear))
     }
 
     /// Requires the binaries to differ from `x` in a number of places between `least` and `most`.

@@ -1,11 +1,12 @@
 //! Nodes solved as LPs of a lifted problem, which gains tangents at each leaf (Quesada and Grossmann's single tree).
 
-use super::node::{Relaxation, Sequel, Verdict, finer_split};
+use super::node::{Leaf, Relaxation, Sequel, Verdict, finer_split};
 use crate::lp::{Algorithm, Basis, LinearProgram, LpStatus, Simplex};
 use crate::model::Problem;
 use crate::search::discrete::{Region, Split, cutoff};
-use crate::search::linear::Matrix;
+use crate::search::linear::{Matrix, solve_lp};
 use crate::search::mixed::lifted::{Lifted, Pool};
+use crate::search::mixed::master::is_promising;
 use crate::search::mixed::setting::Setting;
 use crate::search::mixed::worker::{Point, Worker, start_at};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -76,6 +77,11 @@ impl Relaxation for Linear<'_> {
         loop {
             match self.solve_lp(region, worker) {
                 LpStatus::Optimal => {}
+                LpStatus::Infeasible if depth == 0 => {
+                    let (status, _) = solve_lp(&self.matrix.relaxation(region), worker.setting.controls.feastol, &worker.monitor);
+                    if crate::slp::tune("TRACE", 0.0) > 0.0 { eprintln!("ROOTLP {status:?}"); }
+                    return if status == LpStatus::Infeasible { Verdict::Empty } else { Verdict::Failed };
+                }
                 LpStatus::Infeasible => return Verdict::Empty,
                 _ => return Verdict::Failed,
             }
@@ -88,11 +94,12 @@ impl Relaxation for Linear<'_> {
         }
     }
 
-    fn complete(&mut self, values: &[f64], _: &Self::Start, bound: f64, region: &Region, worker: &mut Worker) -> (Option<Point>, Sequel) {
+    fn complete(&mut self, leaf: Leaf<Self::Start>, worker: &mut Worker) -> (Option<Point>, Sequel) {
+ let Leaf { values, bound, target, region, .. } = leaf;
         let (setting, rows) = (worker.setting, self.lifted.linear.rows.len());
         let (visits, objective) = self.seen.entry(fingerprint(setting, values)).or_insert((0, f64::INFINITY));
         let mut found = None;
-        if *visits == 0 {
+        if *visits == 0 && is_promising(values, target, worker) {
             found = worker.complete(&start_at(values[..setting.problem.variables.len()].to_vec()));
             *objective = found.as_ref().filter(|point| point.is_valid()).map_or(f64::INFINITY, |point| point.objective);
             found.iter().filter(|_| setting.is_convex || rows < self.room).for_each(|point| self.lifted.touch(point.values(), &mut self.pool));

@@ -14,7 +14,7 @@ use super::worker::{Point, Worker};
 use crate::monitor::{Event, NodeStage};
 use crate::presolve::Ranges;
 use crate::search::discrete::{Region, Split, cutoff, splits};
-use node::{Node, Sequel, Verdict};
+use node::{Leaf, Node, Sequel, Verdict};
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
@@ -173,7 +173,7 @@ impl<R: Relaxation> Tree<R> {
         let (found, sequel) = match (self.costs.choose(self.rule, problem, &splits(problem, &values, WHOLE), &values, &mut worker.random), &node.start) {
             _ if node.bound >= cutoff => (None, Sequel::Close),
             (Some((split, up)), _) => (None, Sequel::Split(split, up)),
-            (None, Some(start)) => self.relaxation.complete(&values, start, node.bound, &region, worker),
+            (None, Some(start)) => self.relaxation.complete(Leaf { values: &values, start, region: &region, bound: node.bound, target: self.target }, worker),
             (None, None) => (None, Sequel::Close),
         };
         match sequel {

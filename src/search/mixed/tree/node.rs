@@ -51,7 +51,16 @@ pub enum Verdict<Start> {
     Open { bound: Option<f64>, values: Vec<f64>, start: Start },
 }
 
-/// What follows a relaxed solution that makes every choice.
+/// A relaxed solution that makes every choice.
+pub struct Leaf<'a, Start> {
+    pub values: &'a [f64],
+    pub start: &'a Start,
+    pub region: &'a Region,
+    pub bound: f64,
+    pub target: f64,
+}
+
+/// What follows a leaf.
 pub enum Sequel {
     Close,
     /// The relaxation has been tightened.
@@ -70,7 +79,7 @@ pub trait Relaxation {
 
     fn solve(&mut self, start: Option<&Self::Start>, region: &Region, depth: usize, worker: &mut Worker) -> Verdict<Self::Start>;
 
-    fn complete(&mut self, values: &[f64], start: &Self::Start, bound: f64, region: &Region, worker: &mut Worker) -> (Option<Point>, Sequel);
+    fn complete(&mut self, leaf: Leaf<Self::Start>, worker: &mut Worker) -> (Option<Point>, Sequel);
 }
 
 /// A split of what is only nearly whole, since that may have let something through a large coefficient.

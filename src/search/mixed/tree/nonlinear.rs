@@ -1,6 +1,6 @@
 //! Nodes solved by the local method, each from its parent's solution.
 
-use super::node::{Relaxation, Sequel, Verdict, finer_split};
+use super::node::{Leaf, Relaxation, Sequel, Verdict, finer_split};
 use crate::model::{Checkpoint, Problem};
 use crate::search::discrete::Region;
 use crate::search::mixed::setting::Setting;
@@ -27,7 +27,7 @@ impl Relaxation for Nonlinear {
 
     fn solve(&mut self, start: Option<&Self::Start>, region: &Region, depth: usize, worker: &mut Worker) -> Verdict<Self::Start> {
         let (start, is_convex) = (start.unwrap_or(&self.start), worker.setting.is_convex);
-        let mut point = worker.relax(start, region, Place::Depth(depth), Effort::WARM);
+        let mut point = worker.relax(start, region, Place::Depth(depth), Effort { iterations: if is_convex { 80 } else { crate::slp::tune("NI", 30.0) as usize }, ..Effort::WARM });
         let deserves_more = is_convex || !point.is_valid() && depth < 4;
         if self.is_careful && deserves_more && !point.outcome.is_final() && worker.setting.classic.is_none() {
             let effort = Effort { route: Route::Barrier, iterations: 100, ..Effort::COLD };
@@ -46,7 +46,8 @@ impl Relaxation for Nonlinear {
         Verdict::Open { bound, values: point.values().to_vec(), start: point.state }
     }
 
-    fn complete(&mut self, values: &[f64], start: &Self::Start, bound: f64, _: &Region, worker: &mut Worker) -> (Option<Point>, Sequel) {
+    fn complete(&mut self, leaf: Leaf<Self::Start>, worker: &mut Worker) -> (Option<Point>, Sequel) {
+ let Leaf { values, bound, start, .. } = leaf;
         let found = worker.complete(start);
         let is_kept = found.as_ref().is_some_and(|found| found.is_valid() && found.objective <= bound + 1e-6 * bound.abs().max(1.0));
         (found, finer_split(worker.setting.problem, values).filter(|_| !is_kept).unwrap_or(Sequel::Close))

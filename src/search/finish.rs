@@ -1,13 +1,12 @@
 //! The last word on every answer: its status must hold for the model as written.
 
 use crate::controls::Controls;
-use crate::diagnostic::Diagnostic;
 use crate::eval::{self, Queries};
 use crate::model::{Problem, Solution, Status};
 
 /// Fills in the figures from the interpreter, and takes back any promise that the point does not keep.
 pub fn validated(problem: &Problem, controls: &Controls, mut solution: Solution) -> Solution {
-    if solution.values.len() != problem.variables.len() {
+    if solution.values.is_empty() && !solution.status.is_solved() {
         return Solution { objective: f64::NAN, violation: f64::INFINITY, ..solution };
     }
     let queries = Queries {
@@ -24,8 +23,7 @@ pub fn validated(problem: &Problem, controls: &Controls, mut solution: Solution)
         status => status,
     };
     if solution.status == Status::Error && solution.diagnostics.is_empty() {
-        let unexplained = || Diagnostic::error("E0710", "the solver failed on this model's numbers");
-        solution.diagnostics.push(eval::domain_error(problem, &solution.values).unwrap_or_else(unexplained));
+        solution.diagnostics.extend(eval::domain_error(problem, &solution.values));
     }
     solution.duals.resize(problem.rows.len(), 0.0);
     solution.reduced_costs.resize(problem.variables.len(), 0.0);
@@ -34,7 +32,4 @@ pub fn validated(problem: &Problem, controls: &Controls, mut solution: Solution)
     solution
 }
 
-/// For a conflict that presolve has proved.
-pub fn without_solution(_problem: &Problem) -> Solution {
-    Solution { status: Status::Infeasible, objective: f64::NAN, violation: f64::INFINITY, ..Solution::default() }
-}
+

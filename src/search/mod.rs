@@ -8,8 +8,8 @@ mod mixed;
 mod multistart;
 mod translate;
 
-use crate::controls::{Controls, Method};
-use crate::model::{Checkpoint, Node, Problem, Solution, Status};
+use crate::controls::Controls;
+use crate::model::{Checkpoint, Problem, Solution, Status};
 use crate::monitor::{Event, Monitor};
 use crate::presolve;
 use crate::slp::Prepared;
@@ -31,20 +31,22 @@ pub fn solve(problem: &Problem, controls: &Controls, monitor: &Monitor, from: Op
 }
 
 fn solve_reduced(problem: &Problem, controls: &Controls, monitor: &Monitor, from: Option<&Checkpoint>) -> Solution {
-    let Ok(reduction) = presolve::reduce(problem, controls.feastol) else {
+    let lifted = presolve::lift(problem);
+    let smooth = lifted.as_ref().map_or(problem, |lifted| &lifted.problem);
+    let Ok(reduction) = presolve::reduce(smooth, controls.feastol) else {
         monitor.message("bound propagation proves that there is no solution");
-        return finish::without_solution(problem);
+        return finish::validated(problem, controls, Solution { status: Status::Infeasible, ..Solution::default() });
     };
     let reduced = &reduction.problem;
     let (variables, rows) =
-        (problem.variables.len() - reduced.variables.len(), problem.rows.len() - reduced.rows.len());
+        (smooth.variables.len() - reduced.variables.len(), smooth.rows.len() - reduced.rows.len());
     if variables + rows > 0 {
         monitor.message(&format!("presolve removed {variables} variables and {rows} rows"));
     }
-    let translator = Translator { reduction: &reduction, outer: monitor };
+    let translator = Translator { original: problem, lifted: lifted.as_ref(), reduction: &reduction, outer: monitor };
     let from = from.map(|checkpoint| translator.inwards(checkpoint));
     let solution = dispatch(reduced, controls, &translator.monitor(), from.as_ref());
-    finish::validated(problem, controls, translator.outwards(problem, solution))
+    finish::validated(problem, controls, translator.outwards(solution))
 }
 
 fn dispatch(problem: &Problem, controls: &Controls, monitor: &Monitor, from: Option<&Checkpoint>) -> Solution {

@@ -1,11 +1,14 @@
 //! Observers and checkpoints speak of the model as written, while the search works on the presolved one.
 
 use crate::model::{Checkpoint, Problem, Solution, Status};
+use crate::eval::{NO_QUERIES, interpret_nodes};
 use crate::monitor::{Event, Monitor, Observer};
-use crate::presolve::Reduction;
+use crate::presolve::{Lifted, Reduction};
 
 pub struct Translator<'a> {
-    pub reduction: &'a Reduction,
+    pub original: &'a Problem,
+ pub lifted: Option<&'a Lifted>,
+ pub reduction: &'a Reduction,
     pub outer: &'a Monitor<'a>,
 }
 
@@ -16,18 +19,28 @@ impl Translator<'_> {
     }
 
     pub fn inwards(&self, checkpoint: &Checkpoint) -> Checkpoint {
-        with_points(checkpoint.clone(), |x| self.reduction.reduce_point(x))
+        with_points(checkpoint.clone(), |x| {
+let nodes = self.lifted.map_or(&[][..], |lifted| &lifted.nodes);
+let values = if nodes.is_empty() { Vec::new() } else { interpret_nodes(self.original, nodes, x, &NO_QUERIES) };
+let added = nodes.iter().map(|node| values[node.index()]).map(|value| if value.is_finite() { value } else { 0.0 });
+self.reduction.reduce_point(&x.iter().copied().chain(added).collect::<Vec<_>>())
+})
     }
 
     fn restored(&self, checkpoint: Checkpoint) -> Checkpoint {
-        with_points(checkpoint, |x| self.reduction.restore_point(x))
-    }
+        with_points(checkpoint, |x| self.restore(x)) }
+
+fn restore(&self, x: &[f64]) -> Vec<f64> {
+let mut point = self.reduction.restore_point(x);
+point.truncate(self.original.variables.len());
+point
+}
 
     fn variable(&self, reduced: usize) -> usize {
         self.reduction.kept_variables[reduced] as usize
     }
 
-    pub fn outwards(&self, original: &Problem, mut solution: Solution) -> Solution {
+    pub fn outwards(&self, mut solution: Solution) -> Solution {
         let reduced = &self.reduction.problem;
         if solution.values.len() == reduced.variables.len()
             && (solution.status.is_solved() || solution.status == Status::Error || !solution.values.is_empty())
@@ -35,10 +48,11 @@ impl Translator<'_> {
             solution.duals.resize(reduced.rows.len(), 0.0);
             solution.values = self.reduction.restore_point(&solution.values);
             (solution.duals, solution.reduced_costs) =
-                self.reduction.restore_duals(original, &solution.values, &solution.duals);
-        }
+                self.reduction.restore_duals(self.lifted.map_or(self.original, |lifted| &lifted.problem), &solution.values, &solution.duals);
+solution.values.truncate(self.original.variables.len()); }
         solution.unsettled.iter_mut().for_each(|variable| *variable = self.variable(*variable));
-        solution.checkpoint = self.restored(solution.checkpoint);
+        solution.unsettled.retain(|&variable| variable < self.original.variables.len());
+solution.checkpoint = self.restored(solution.checkpoint);
         if solution.checkpoint.values.is_empty() {
             solution.checkpoint.values = solution.values.clone();
         }
@@ -55,7 +69,7 @@ fn with_points(mut checkpoint: Checkpoint, convert: impl Fn(&[f64]) -> Vec<f64>)
 
 impl Observer for Translator<'_> {
     fn notify(&self, event: Event<'_>) -> bool {
-        let (outer, restore) = (self.outer, |x: &[f64]| self.reduction.restore_point(x));
+        let (outer, restore) = (self.outer, |x: &[f64]| self.restore(x));
         match event {
             Event::CascadeVariable { variable, value } => {
                 outer.notify(Event::CascadeVariable { variable: self.variable(variable), value })

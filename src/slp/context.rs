@@ -74,7 +74,7 @@ impl<'a> Context<'a> {
 
     /// Whether a valid point is so far out that the objective must be taken to have no limit.
     pub fn has_run_away(&self, point: &Point) -> bool {
-        point.objective() < -1e20 || (point.objective() < -1e9 && largest(&point.x) > 1e15)
+        point.objective() < -1e9 && (point.objective() < -1e100 || largest(&point.x) > 1e20)
     }
 
     pub fn is_fixed(&self, variable: usize) -> bool {

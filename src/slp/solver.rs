@@ -49,6 +49,21 @@ impl<'a> Solver<'a> {
         }
     }
 
+    /// Moves a small model's answer from the barrier's interior onto the rows and bounds that hold it.
+    pub fn polish(&mut self, local: &mut Local, lower: &[f64], upper: &[f64]) {
+        let is_interior = local.history.last().is_some_and(|last| last.kind == barrier::STEP);
+        if local.outcome != Outcome::Optimal || !is_interior || self.context.prepared.nonzeros() > 2000 {
+            return;
+        }
+        
+        let polished = self.solve(&local.values, lower, upper, Effort { iterations: 6, radius: 1e-3, penalty: 100.0, ..Effort::WARM });
+        
+        let loss = self.context.sign * (polished.objective - local.objective);
+        if polished.outcome == Outcome::Optimal && loss <= 1e-7 * local.objective.abs().max(1.0) {
+            (local.values, local.duals, local.objective) = (polished.values, polished.duals, polished.objective);
+        }
+    }
+
     /// For a start that is known to be inside the domains.
     pub(super) fn solve_from_domain(&mut self, start: &[f64], lower: &[f64], upper: &[f64]) -> Option<Local> {
         self.reset(lower, upper, Effort::WARM);

@@ -9,7 +9,7 @@ mod sampling;
 
 pub use sampling::{perturbed_start, random_start};
 
-use crate::controls::Controls;
+use crate::controls::{Controls, LocalMethod};
 use crate::model::{Checkpoint, Solution, Timings};
 use crate::monitor::{Event, Monitor};
 use crate::slp::{Local, Prepared, Solver, relaxed_bounds};
@@ -67,6 +67,9 @@ pub fn solve(prepared: &Prepared, controls: &Controls, monitor: &Monitor, from: 
     }
     if ledger.starts > 1 {
         monitor.notify(ledger.standing());
+    }
+    if let Some(best) = ledger.best.as_mut().filter(|_| controls.localmethod == LocalMethod::Auto) {
+        Solver::new(prepared, controls, &monitor.silent()).polish(best, &search.lower, &search.upper);
     }
     Solution { timings, ..ledger.into_solution() }
 }

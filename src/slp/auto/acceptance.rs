@@ -1,6 +1,7 @@
 //! Which step to take: the LP's, a corrected or shortened form of it, or Newton's, whichever the merit function prefers.
 
 use super::Slp;
+use super::blame::Blame;
 use super::newton::Newton;
 use crate::lp::Algorithm;
 use crate::slp::context::Point;
@@ -35,38 +36,35 @@ impl Slp<'_, '_> {
     pub(super) fn choose_step(&mut self) -> Option<Trial> {
         let predicted = self.predicted_gain(&self.linear.values);
         let mut best = self.try_step(&self.linear.step.clone(), predicted, "lp");
-        let is_enough = if self.linear.is_vertex {
-            POOR
-        } else if self.kind == "newton" {
-            f64::INFINITY
-        } else {
-            GOOD
-        };
+        let is_converging = std::mem::take(&mut self.is_converging);
+        let is_enough = if self.linear.is_vertex { POOR } else if is_converging { f64::INFINITY } else { GOOD };
         if ratio(&best) >= is_enough {
             return best;
         }
-        if let Some(plain) = best.as_ref().filter(|plain| plain.ratio < GOOD) {
-            let cascaded = self.cascade(&plain.point, predicted);
-            best = better(best, cascaded);
+        let plain = best.as_ref().filter(|plain| plain.ratio < GOOD).map(|plain| plain.point.clone());
+        let mut newton = if is_converging { self.newton_step(predicted) } else { None };
+        if let Some(plain) = plain.filter(|_| !self.is_converging || ratio(&newton) < POOR) {
+            self.blame = Blame::new(self.context, &self.penalties, &self.point, &self.linear.step, &self.linear.values, &plain.values);
+            best = better(best, self.cascade(&plain, predicted));
+            if ratio(&best) < GOOD {
+                best = better(best, self.correct_by_lp(&plain, predicted));
+            }
         }
-        let newton = self.newton_step();
-        let is_settled = newton.as_ref().is_some_and(|newton| {
-            newton.gain >= tune("NS", 0.5) * predicted || (self.linear_step_is_curved && newton.ratio >= POOR)
-        });
-        if !is_settled && ratio(&best) < GOOD {
-            let corrected = best.as_ref().and_then(|plain| self.correct_by_lp(&plain.point, predicted));
-            best = better(best, corrected);
+        if !is_converging && ratio(&best) < tune("NS", 0.75) {
+            newton = self.newton_step(predicted);
         }
         if newton.is_none() && ratio(&best) < ACCEPTABLE {
             best = self.shorten(predicted);
         }
         // Within rounding the merit function cannot tell, and Newton's step is the one that converges.
-        let best = best.filter(|best| {
-            best.ratio >= ACCEPTABLE && newton.as_ref().is_none_or(|newton| best.gain > newton.gain + self.noise)
-        });
-        self.note_newton_result(newton.is_some() && best.is_none());
+        let best = best.filter(|best| best.ratio >= ACCEPTABLE && newton.as_ref().is_none_or(|newton| best.gain > newton.gain + self.noise));
+        if std::mem::take(&mut self.has_tried_newton) {
+            self.second_order.note(newton.is_some() && best.is_none());
+        }
+        self.is_converging &= best.is_none();
         best.or(newton)
     }
+
 
     pub(super) fn predicted_gain(&self, values: &[f64]) -> f64 {
         self.merit - self.penalties.merit(self.context, values)
@@ -143,14 +141,10 @@ impl Slp<'_, '_> {
         })
     }
 
-    fn note_newton_result(&mut self, was_taken: bool) {
-        if self.has_tried_newton {
-            self.second_order.note(was_taken);
-        }
-    }
+
 
     /// Gives only a step that is acceptable.
-    fn newton_step(&mut self) -> Option<Trial> {
+    fn newton_step(&mut self, predicted: f64) -> Option<Trial> {
         self.has_tried_newton = self.context.has_hessian() && tune("NW", 1.0) > 0.0 && self.second_order.is_due();
         if !self.has_tried_newton {
             return None;
@@ -160,20 +154,18 @@ impl Slp<'_, '_> {
             self.context,
             &self.point,
             (&self.scaling, &self.penalties),
-            (&self.linear, duals),
+            (&self.linear, predicted, duals),
             &mut self.trust,
         )?;
-        let trial = self.search_along(&mut newton);
+        let trial = self.search_along(&mut newton, predicted);
         newton.retire(self.context, &mut self.trust);
         trial
     }
 
-    fn search_along(&mut self, newton: &mut Newton) -> Option<Trial> {
+    fn search_along(&mut self, newton: &mut Newton, linear_gain: f64) -> Option<Trial> {
         let (step, curvature) = (newton.step(&self.scaling), newton.curvature());
         let length = self.scaling.length(self.context, &step);
-        // How much of the LP's step the quadratic model would take.
-        let cauchy = self.predicted_gain(&self.linear.values) / newton.linear_step_curvature.max(1e-300);
-        self.linear_step_is_curved = cauchy < 1.0;
+        let cauchy = newton.cauchy;
         for fraction in [1.0, 0.4, 0.1] {
             let step = scaled(fraction, &step);
             let expected = self.context.linearised(&self.point, &step);
@@ -200,7 +192,13 @@ impl Slp<'_, '_> {
             } else {
                 0.5
             };
-            let growth = (tune("RN", 1.2) * fraction * length / self.bounds.radius).clamp(0.1, wanted);
+            self.is_converging = newton.is_undamped(&self.trust);
+            let growth = match trial.gain / linear_gain {
+                _ if self.is_converging => (tune("RN", 1.2) * fraction * length / self.bounds.radius).clamp(0.1, wanted),
+                GOOD.. => 2.0,
+                POOR.. => 1.0,
+                _ => 0.5,
+            };
             return Some(Trial { growth, duals: Some(newton.duals(&self.scaling)), ..trial });
         }
         self.trust.radius = 0.1 * length.min(self.trust.radius);

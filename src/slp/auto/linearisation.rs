@@ -12,21 +12,27 @@ use std::ops::ControlFlow::{self, Break, Continue};
 impl Slp<'_, '_> {
     pub(super) fn steered_step(&mut self) -> ControlFlow<Outcome, LinearStep> {
         let mut linear = self.solvable_step()?;
-        let now = infeasibility(self.context, &self.scaling, &self.point.values);
-        let mut left = infeasibility(self.context, &self.scaling, &linear.values);
-        // A short step can remove only so much of a large violation.
-        let wanted = now - tune("SW", 0.1) * now.min(self.bounds.radius);
-        for _ in 0..tune("SR", 3.0) as usize {
-            if left <= wanted.max(1e-10) || !self.penalties.escalate(&self.scaling, &linear, 10.0) {
+        for _ in 0..tune("SR", 2.0) as usize {
+            if !self.needs_heavier_weights(&linear) || !self.penalties.escalate(&self.scaling, &linear, tune("SF", 10.0)) {
                 break;
             }
             self.subproblem.set_costs(self.context, &self.point, &self.scaling, &self.penalties);
             let Ok(step) = self.subproblem.solve(self.context, &self.scaling, Algorithm::Primal) else { break };
             linear = self.subproblem.describe(self.context, &self.point, &self.scaling, step);
-            left = infeasibility(self.context, &self.scaling, &linear.values);
         }
         Continue(linear)
     }
+
+    /// True if the step buys its gain with much more violation, or if it gains almost nothing and leaves the violation.
+    fn needs_heavier_weights(&self, linear: &LinearStep) -> bool {
+        let [now, left] = [&self.point.values, &linear.values].map(|values| infeasibility(self.context, &self.scaling, values));
+        let merit = self.penalties.merit(self.context, &self.point.values);
+        let gain = merit - self.penalties.merit(self.context, &linear.values);
+        let penalty = merit - self.point.objective();
+        let is_idle = left > 0.5 * now && gain < tune("SW", 0.05) * self.bounds.radius.min(1.0) * penalty;
+        left > 1e-10 && (is_idle || left > tune("SG", 2.0) * now + tune("SA", 1.0) * self.bounds.radius)
+    }
+
 
     fn solvable_step(&mut self) -> ControlFlow<Outcome, LinearStep> {
         let mut has_projected = !self.is_entering;

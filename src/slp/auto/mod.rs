@@ -2,6 +2,7 @@
 
 mod acceptance;
 mod backoff;
+mod blame;
 mod linearisation;
 mod newton;
 mod penalties;
@@ -21,6 +22,7 @@ use super::tune;
 use super::vector::largest;
 use crate::model::{Checkpoint, Progress};
 use backoff::Backoff;
+use blame::Blame;
 use newton::Trust;
 use penalties::{Penalties, infeasibility};
 use scaling::Scaling;
@@ -54,7 +56,9 @@ struct Slp<'s, 'a> {
     most_infeasibility: f64,
     /// The next step satisfies the linear rows for the first time, and is taken whatever its merit.
     is_entering: bool,
-    linear_step_is_curved: bool,
+    /// The last step was Newton's own, so the next should be too.
+ is_converging: bool,
+ blame: Blame,
     has_tried_newton: bool,
     cascading: Backoff,
     second_order: Backoff,
@@ -99,7 +103,7 @@ pub fn solve(
         noise: 0.0,
         most_infeasibility: 0.0,
         is_entering: context.breaks_linear_rows(&point),
-        linear_step_is_curved: false,
+        is_converging: false, blame: Blame::default(),
         has_tried_newton: false,
         cascading: Backoff::default(),
         second_order: Backoff::default(),
@@ -142,6 +146,20 @@ impl Slp<'_, '_> {
         if self.error.strict <= self.context.controls.opttol { Break(Outcome::Optimal) } else { Continue(()) }
     }
 
+    fn resize_step_bounds(&mut self, growth: f64) {
+        let is_local = growth <= tune("BG", 1.0) && !self.is_converging && self.bounds.can_cut(&self.blame.variables) && tune("BL2", 1.0) > 0.0;
+        // Shrinking matters only from the length that the LP's step really had.
+        let used = (self.scaling.length(self.context, &self.linear.step) / self.bounds.radius).clamp(0.1, 1.0);
+        let blamed = if is_local { &self.blame.variables[..] } else { &[] };
+        self.bounds.learn(self.context, &self.scaling, &self.linear.step, blamed, (0.7 * growth).max(0.2));
+        self.bounds.scale_radius(match growth {
+            _ if is_local => growth.powf(tune("GP", 0.3)),
+            ..1.0 => growth * used,
+            _ if self.linear.is_vertex => 1.0,
+            _ => growth,
+        });
+    }
+
     fn is_stuck(&self) -> bool {
         !self.context.is_valid(self.violation) && self.linear.rows.iter().any(|row| row.is_violated())
     }
@@ -176,39 +194,28 @@ impl Ingredients for Slp<'_, '_> {
         let rows = self.scaling.rows.len() as f64;
         self.most_infeasibility =
             tune("MI", 10.0) * (infeasibility(self.context, &self.scaling, &self.point.values) + rows.max(10.0));
-        self.test_optimality(self.linear.duals.clone())
+        // One more step to a vertex costs no LP, and lands on it exactly.
+let flow = self.test_optimality(self.linear.duals.clone());
+if self.iterations == 1 || self.linear.is_vertex { Continue(()) } else { flow }
     }
 
     fn take_step(&mut self) -> ControlFlow<Outcome> {
-        let entry = if std::mem::take(&mut self.is_entering) {
-            self.try_step(&self.linear.step.clone(), 0.0, "entry")
-        } else {
-            None
-        };
+        self.blame = Blame::default();
+        let entry = if std::mem::take(&mut self.is_entering) { self.try_step(&self.linear.step.clone(), 0.0, "entry") } else { None };
         let mut chosen = entry.map(|entry| acceptance::Trial { growth: 1.0, ..entry }).or_else(|| self.choose_step());
         chosen.take_if(|trial| !self.context.differentiate(&mut trial.point));
-        self.bounds.learn(self.context, &self.scaling, &self.linear.step);
-        // Shrinking matters only from the length that the LP's step really had.
-        let used = (self.scaling.length(self.context, &self.linear.step) / self.bounds.radius).clamp(0.01, 1.0);
+        self.resize_step_bounds(chosen.as_ref().map_or(0.2, |trial| trial.growth));
         let Some(trial) = chosen else {
-            self.bounds.scale_radius(0.2 * used);
             self.kind = "rejected";
             return Continue(());
         };
-        let is_held_back = !self.linear.is_vertex;
-        self.bounds.scale_radius(if trial.growth < 1.0 {
-            trial.growth * used.max(0.3)
-        } else if is_held_back {
-            trial.growth
-        } else {
-            1.0
-        });
         self.moved = trial.point.x.iter().zip(&self.point.x).map(|(after, before)| after - before).collect();
         (self.point, self.kind, self.error) = (trial.point, trial.kind, OptimalityError::UNKNOWN);
         self.duals = trial.duals.unwrap_or_else(|| self.linear.duals.clone());
         self.violation = self.context.record(&self.point);
         Continue(())
     }
+
 
     fn test_convergence(&mut self) -> ControlFlow<Outcome> {
         if tune("V", 0.0) > 0.0 {
@@ -246,9 +253,11 @@ impl Ingredients for Slp<'_, '_> {
 
     fn adapt(&mut self) {
         // Weights fall ever more rarely, or the merit function could lead in a circle.
-        let may_fall =
-            self.kind != "rejected" && self.iterations.is_multiple_of(1 + self.iterations / tune("WI", 50.0) as usize);
-        self.penalties.follow(&self.scaling, &self.linear, &self.duals, may_fall);
+        if self.iterations.is_multiple_of(1 + self.iterations / tune("WI", 100.0) as usize) {
+let gain = self.predicted_gain(&self.linear.values);
+let is_hindering = |row: usize| !self.is_converging && self.blame.rows.get(row).is_some_and(|&error| error > tune("WH", 0.1) * gain);
+        self.penalties.relax(&self.scaling, &self.linear, is_hindering);
+}
         self.penalties.escalate(&self.scaling, &self.linear, tune("WE", 1.5));
         // The error of a linearisation falls with the square of the step.
         if self.is_landing() && !self.is_stuck() && !self.context.is_valid(self.violation) {

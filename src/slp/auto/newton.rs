@@ -30,8 +30,8 @@ pub struct Newton<'a> {
     set: WorkingSet,
     active: Active,
     at: Direction,
-    /// The model's curvature along the LP's step, in the objective's units.
-    pub linear_step_curvature: f64,
+    /// How much of the LP's step the model would take; it may exceed 1.
+ pub cauchy: f64,
 }
 
 struct Active {
@@ -53,10 +53,10 @@ impl<'a> Newton<'a> {
         context: &mut Context<'a>,
         point: &Point,
         (scaling, penalties): (&Scaling, &Penalties),
-        (linear, duals): (&LinearStep, &[f64]),
+        (linear, predicted, duals): (&LinearStep, f64, &[f64]),
         trust: &mut Trust,
     ) -> Option<Self> {
-        let model = Quadratic::new(context, point, scaling, duals);
+        let mut model = Quadratic::new(context, point, scaling, duals);
         let step = to_scaled(scaling, &linear.step);
         let duals = linear.duals.iter().zip(&scaling.rows).map(|(dual, size)| dual * size / model.unit).collect();
         // A violated row's penalty is modelled by the parabola that touches it at the LP's step.
@@ -72,10 +72,11 @@ impl<'a> Newton<'a> {
         let give: Vec<f64> = (0..linear.rows.len()).map(give_of).collect();
         let active = Active { is_held: linear.is_held.clone(), rows: linear.rows.clone() };
         let set = WorkingSet::new(&model, &active.is_held, &active.rows, &give, trust.spare.take())?;
-        let linear_step_curvature = model.unit * model.curvature(&step);
+        let cauchy = predicted / (model.unit * model.curvature(&step)).max(1e-300);
+model.centre = scaled(tune("CE", 1.0) * cauchy.clamp(0.0, 1.0), &step);
         trust.radius = trust.radius.max(model.length(&step));
         trust.damping = if trust.damping > 1e-9 { 0.1 * trust.damping } else { 0.0 };
-        let mut newton = Self { model, set, active, at: Direction { step, duals }, linear_step_curvature };
+        let mut newton = Self { model, set, active, at: Direction { step, duals }, cauchy };
         let most_rounds = tune("NR", 3.0) as usize;
         for round in 1..=most_rounds {
             let direction = newton.damped_direction(&give, trust);
@@ -213,6 +214,12 @@ impl<'a> Newton<'a> {
             }
         }
         has_changed
+    }
+
+    /// Whether the step is the model's own minimum, and not one that damping chose.
+    pub fn is_undamped(&self, trust: &Trust) -> bool {
+        let squares = dot(&self.at.step, &self.at.step);
+        trust.damping * squares <= 0.3 * self.model.curvature(&self.at.step).abs() || trust.damping < 1e-7
     }
 
     pub fn step(&self, scaling: &Scaling) -> Vec<f64> {

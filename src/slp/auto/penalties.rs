@@ -13,6 +13,8 @@ const HEAVIEST: f64 = 1e8;
 #[derive(Clone)]
 pub struct Penalties {
     pub weights: Vec<f64>,
+    /// The weight at which the LP last chose to violate each row. It fades.
+    too_light: Vec<f64>,
     /// The objective's size that the limits on weights refer to. It lags, since slopes vanish at some optima.
     reference: f64,
 }
@@ -29,7 +31,7 @@ impl Penalties {
             }
             .max(1e-12);
         }
-        Self { weights, reference }
+        Self { too_light: vec![0.0; weights.len()], weights, reference }
     }
 
     /// `values` holds each row and then the objective.
@@ -50,33 +52,33 @@ impl Penalties {
         let mut has_risen = false;
         for row in (0..self.weights.len()).filter(|&row| step.rows[row].is_violated()) {
             let most = HEAVIEST * self.reference / scaling.rows[row];
-            has_risen |= self.weights[row] < 0.99 * most;
+            self.too_light[row] = self.weights[row];
+has_risen |= self.weights[row] < 0.99 * most;
             self.weights[row] = (factor * self.weights[row]).min(most.max(self.weights[row]));
         }
         has_risen
     }
 
-    /// Keeps each satisfied row's weight above its dual, or the merit function would reject good steps.
+    /// Keeps each satisfied row's weight up to its dual, or the merit function would reject good steps.
     pub fn cover(&mut self, step: &LinearStep) {
+        self.weights.iter_mut().zip(&step.duals).for_each(|(weight, dual)| *weight = weight.max(dual.abs()));
+    }
+
+
+    /// Lowers the weights of satisfied rows, since needlessly heavy ones allow only short steps.
+    ///
+    /// Most stop at a multiple of the dual. Where rows are dependent the duals are as large as the weights let them be,
+    /// so a row for which `is_hindering` holds goes lower still, until the LP shows that to be too light.
+    pub fn relax(&mut self, scaling: &Scaling, step: &LinearStep, is_hindering: impl Fn(usize) -> bool) {
+        self.reference = scaling.objective.max(0.7 * self.reference);
         for (row, weight) in self.weights.iter_mut().enumerate().filter(|(row, _)| !step.rows[*row].is_violated()) {
-            *weight = weight.max(1.1 * step.duals[row].abs());
+            self.too_light[row] *= tune("WT", 0.8);
+            let dual = if is_hindering(row) { 0.0 } else { step.duals[row].abs() };
+            let least = (tune("WM", 2.0) * dual.max(self.too_light[row])).max(tune("WF", 1e-2) * self.reference / scaling.rows[row]);
+            *weight = least.clamp(tune("WD", 0.5) * *weight, if dual < 0.999 * *weight { tune("WU", 1.5) } else { 1.0 } * *weight);
         }
     }
 
-    /// Moves weights towards a safe multiple of the duals, since needlessly heavy ones allow only short steps.
-    pub fn follow(&mut self, scaling: &Scaling, step: &LinearStep, duals: &[f64], may_fall: bool) {
-        self.reference = scaling.objective.max(0.7 * self.reference);
-        for (row, weight) in self.weights.iter_mut().enumerate().filter(|(row, _)| !step.rows[*row].is_violated()) {
-            let unit = self.reference / scaling.rows[row];
-            let dual = duals[row].abs().max(step.duals[row].abs()).min(10.0 * *weight);
-            let wanted = (tune("WM", 2.0) * dual).clamp(tune("WF", 1e-2) * unit, HEAVIEST * unit);
-            if wanted > *weight {
-                *weight = wanted.min(10.0 * *weight);
-            } else if may_fall {
-                *weight = wanted.max(tune("WD", 0.5) * *weight);
-            }
-        }
-    }
 }
 
 /// The rows' violations, each relative to its size, added up.

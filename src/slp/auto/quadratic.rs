@@ -17,6 +17,8 @@ pub struct Quadratic<'a> {
     pub row_room: Vec<(f64, f64)>,
     /// What the objective was divided by.
     pub unit: f64,
+    /// The step that damping draws towards.
+    pub centre: Vec<f64>,
 }
 
 impl<'a> Quadratic<'a> {
@@ -32,7 +34,7 @@ impl<'a> Quadratic<'a> {
         }
         let scaled = |(down, up): (f64, f64), size: f64| if size > 0.0 { (down / size, up / size) } else { (0.0, 0.0) };
         let variable_room = (0..sizes.len()).map(|j| scaled(room(context, &point.x, j), sizes[j])).collect();
-        let mut model = Self { prepared, jacobian, hessian, variable_room, row_room: Vec::new(), unit };
+        let mut model = Self { prepared, jacobian, hessian, variable_room, row_room: Vec::new(), unit, centre: Vec::new() };
         model.set_row_values(scaling, &point.values);
         model
     }
@@ -60,7 +62,7 @@ impl<'a> Quadratic<'a> {
     pub fn reduced_costs(&self, step: &[f64], duals: &[f64], damping: f64) -> Vec<f64> {
         let mut costs = self.prepared.reduced_costs(&self.jacobian, duals);
         for (j, bend) in self.prepared.hessian_product(&self.hessian, step).into_iter().enumerate() {
-            costs[j] += bend + damping * self.damping_share(j) * step[j];
+            costs[j] += bend + damping * self.damping_share(j) * (step[j] - self.centre[j]);
         }
         costs
     }

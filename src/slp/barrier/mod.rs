@@ -8,6 +8,7 @@ mod iterate;
 mod path;
 mod restoration;
 mod system;
+mod tidy;
 
 use super::context::{Context, Point};
 use super::driver::Journal;
@@ -22,6 +23,9 @@ use iterate::Iterate;
 use path::{LEAST_MU, Path};
 use std::ops::ControlFlow::{self, Break, Continue};
 use system::System;
+
+/// The kind of step, as the log shows it.
+pub const STEP: &str = "barrier";
 
 /// The analysis of the Newton system, which serves every solve of the problem.
 #[derive(Default)]
@@ -63,7 +67,7 @@ pub fn solve(
     let (Some(Some(system)), Some(mut main)) = (&mut memory.0, interior_start(context, &start, effort)) else {
         return Attempt::new(Outcome::Limit, start, vec![0.0; context.prepared.row_count()]);
     };
-    system.last_damping = 0.0;
+    (system.last_damping, system.give) = (0.0, 0.0);
     main.estimate_multipliers(context, system);
     let monitor = context.monitor.clone();
     let mut barrier = Barrier { context, system, main, restoring: None, nearly_optimal: None, nearly_optimal_count: 0 };
@@ -111,7 +115,7 @@ impl Barrier<'_, '_> {
     }
 
     fn progress(&self) -> Progress {
-        let (path, kind) = (self.path(), if self.restoring.is_some() { "restore" } else { "barrier" });
+        let (path, kind) = (self.path(), if self.restoring.is_some() { "restore" } else { STEP });
         let objective = self.context.own_objective(&path.now.point);
         Progress { iteration: 0, objective, violation: self.context.violation(&path.now.point), step: path.moved, kind }
     }
@@ -138,7 +142,7 @@ impl Barrier<'_, '_> {
     fn test_convergence(&mut self) -> ControlFlow<Outcome> {
         let point = &self.main.now.point;
         let is_valid = self.context.is_valid(self.context.violation(point));
-        if self.context.has_run_away(point) || largest(&point.x) > 1e20 {
+        if self.context.has_run_away(point) || largest(&point.x) > 1e22 {
             return Break(if is_valid && self.context.has_run_away(point) {
                 Outcome::Unbounded
             } else {
@@ -171,9 +175,7 @@ impl Barrier<'_, '_> {
     }
 
     fn conclude(mut self, outcome: Outcome) -> Attempt {
-        if let Some(attempt) = self.nearly_optimal.take().filter(|_| outcome != Outcome::Unbounded) {
-            return attempt;
-        }
+        if let Some(attempt) = self.nearly_optimal.take().filter(|_| outcome != Outcome::Unbounded) { return tidy::onto_bounds(self.context, attempt); }
         let point = self.within_bounds().unwrap_or_else(|| self.path().now.point.clone());
         let is_valid = {
             let violation = self.context.record(&point);

@@ -23,6 +23,8 @@ pub struct Path {
     pub tiny_steps: usize,
     /// Steps in a row that the line search cut down.
     short_steps: usize,
+/// Whether the last step met negative curvature, which large multipliers make worse.
+was_damped: bool,
 }
 
 struct Candidate {
@@ -35,7 +37,7 @@ struct Candidate {
 impl Path {
     pub fn new(form: Form, now: Iterate, mu: f64) -> Self {
         let filter = Filter::new(now.score(&form, mu).violation);
-        Self { form, now, mu, filter, error: f64::INFINITY, moved: 0.0, tiny_steps: 0, short_steps: 0 }
+        Self { form, now, mu, filter, error: f64::INFINITY, moved: 0.0, tiny_steps: 0, short_steps: 0, was_damped: false }
     }
 
     /// The rows' duals for the unscaled objective.
@@ -81,13 +83,15 @@ impl Path {
             now.multipliers.iter().zip(&form.row_scales).map(|(value, scale)| -value * scale).collect();
         let hessian = context.hessian(&now.point.x, form.objective_scale, &duals);
         let stiffness = now.stiffness(form, mu);
-        let mut least = 0.0;
+        system.give = if self.was_damped || tune("DA", 0.0) > 0.0 { tune("DC", 1e-5) } else { tune("DB", 0.0) } * mu.min(1.0).powf(tune("DP", 0.5));
+let mut least = 0.0;
         for _ in 0..4 {
             let Some(damping) = system.factorise(context, &self.form, &self.now.point, &hessian, &stiffness, least)
             else {
                 break;
             };
-            let solved = system.solve(&self.form, &gradient, &self.now.residuals);
+            self.was_damped = damping > 0.0;
+let solved = system.solve(&self.form, &gradient, &self.now.residuals);
             if tune("V", 0.0) > 1.0 {
                 eprintln!(
                     "   damping {damping:.1e} solve error {:.1e} step {:.1e}",

@@ -8,6 +8,8 @@ pub struct System {
     kkt: Kkt,
     /// The last damping that was needed, which the next search for one starts from.
     pub last_damping: f64,
+/// How far a row may miss per unit change of its multiplier, which keeps those of dependent rows finite.
+pub give: f64,
     /// The damped diagonal entry of each extra column.
     extra_diagonal: Vec<f64>,
 }
@@ -31,7 +33,7 @@ impl System {
         let mut kkt = Kkt::new(count, count + prepared.row_count(), entries)?;
         // Only some solves pay for the analysis, so counting it would make results depend on the threads.
         kkt.take_work();
-        Some(Self { kkt, last_damping: 0.0, extra_diagonal: Vec::new() })
+        Some(Self { kkt, last_damping: 0.0, give: 0.0, extra_diagonal: Vec::new() })
     }
 
     pub fn cost(&self) -> f64 {
@@ -72,7 +74,7 @@ impl System {
                 .zip(&form.is_fixed)
                 .map(|(value, &is_fixed)| if is_fixed { 1.0 } else { value + damping })
                 .collect();
-            diagonal.resize(form.count + form.row_scales.len(), 0.0);
+            diagonal.resize(form.count + form.row_scales.len(), -self.give);
             self.extra_diagonal = stiffness[form.count..].iter().map(|value| (value + damping).max(1e-20)).collect();
             form.extras
                 .iter()

@@ -81,10 +81,14 @@ impl<'a> Prepared<'a> {
         self.problem.body(row).terms.is_empty()
     }
 
-    /// The route that is likely to solve the problem sooner from a cold start.
+    /// The route for a first solve. SLP follows a modeller's start and hints; the barrier does better without them.
     pub fn preferred_route(&self) -> Route {
-        if self.variable_count() > super::tune("PR", 50.0) as usize { Route::Barrier } else { Route::Slp }
+        let Problem { hints, variables, .. } = self.problem;
+        let is_guided = !(hints.determining.is_empty() && hints.step_bounds.is_empty() && hints.weights.is_empty() && hints.enforced.is_empty());
+        let has_start = variables.iter().zip(&self.is_nonlinear).all(|(variable, is_nonlinear)| !is_nonlinear || variable.start().is_some());
+        if is_guided || (has_start && variables.len() <= 100) { Route::Slp } else { Route::Barrier }
     }
+
 
     pub fn rows_of(&self, variable: usize) -> impl ExactSizeIterator<Item = usize> + '_ {
         let entries = self.column_starts[variable] as usize..self.column_starts[variable + 1] as usize;

@@ -80,14 +80,16 @@ impl<'a> Solver<'a> {
 
     fn solve_from(&mut self, start: Point, effort: Effort) -> Local {
         self.context.set_objective_unit(&start);
-        let route = match self.context.controls.localmethod {
-            LocalMethod::Auto => effort.route,
+        let method = self.context.controls.localmethod;
+let route = match method {
+            LocalMethod::Auto if effort.route == Route::Barrier && self.is_barrier_slow() => Route::Slp,
+LocalMethod::Auto => effort.route,
             LocalMethod::Slp => Route::Slp,
             LocalMethod::Barrier => Route::Barrier,
         };
         let mut attempt = self.run(start.clone(), Effort { route, ..effort });
         if effort.thorough && self.context.controls.localmethod == LocalMethod::Auto {
-            attempt = self.recover(attempt, start, effort);
+            attempt = self.recover(attempt, start, Effort { route, ..effort });
         }
         if effort.thorough && self.may_go_on() && rests_on_zero_slopes(&mut self.context, &attempt) {
             let beside = nudged(&mut self.context, &attempt.point);
@@ -113,7 +115,15 @@ impl<'a> Solver<'a> {
         attempt
     }
 
-    fn may_go_on(&self) -> bool {
+    /// Where the factors fill in heavily and the rows are mostly linear or bilinear, warm LPs are far cheaper.
+fn is_barrier_slow(&mut self) -> bool {
+let prepared = self.context.prepared;
+let Some(cost) = self.barrier.factorisation_cost(&self.context) else { return true };
+if super::tune("V", 0.0) > 0.0 { eprintln!("factor cost {cost:.1e} per nonzero {:.0}", cost / prepared.nonzeros() as f64); }
+cost > super::tune("BS", 150.0) * prepared.nonzeros() as f64 + 3e5 && prepared.hessian_places().all(|(row, column)| row != column)
+}
+
+fn may_go_on(&self) -> bool {
         self.context.work < self.context.work_limit
             && !self.context.monitor.should_stop()
             && self.journal.iterations < self.most_iterations()

@@ -253,7 +253,7 @@ if self.iterations == 1 || self.linear.is_vertex { Continue(()) } else { flow }
 
     fn adapt(&mut self) {
         // Weights fall ever more rarely, or the merit function could lead in a circle.
-        if self.iterations.is_multiple_of(1 + self.iterations / tune("WI", 100.0) as usize) {
+        if (!self.is_stuck() || tune("WS", 0.0) > 0.0) && self.iterations.is_multiple_of(1 + self.iterations / tune("WI", 100.0) as usize) {
 let gain = self.predicted_gain(&self.linear.values);
 let is_hindering = |row: usize| !self.is_converging && self.blame.rows.get(row).is_some_and(|&error| error > tune("WH", 0.1) * gain);
         self.penalties.relax(&self.scaling, &self.linear, is_hindering);

@@ -56,6 +56,9 @@ impl Penalties {
 has_risen |= self.weights[row] < 0.99 * most;
             self.weights[row] = (factor * self.weights[row]).min(most.max(self.weights[row]));
         }
+        // Light rows would only take the violation over, and each need as many rises again.
+let heaviest = (0..self.weights.len()).filter(|&row| step.rows[row].is_violated()).fold(0.0f64, |most, row| most.max(self.weights[row] * scaling.rows[row]));
+self.weights.iter_mut().zip(&scaling.rows).for_each(|(weight, size)| *weight = weight.max(tune("WP", 0.0) * heaviest / size));
         has_risen
     }
 

@@ -23,8 +23,8 @@ pub struct Path {
     pub tiny_steps: usize,
     /// Steps in a row that the line search cut down.
     short_steps: usize,
-/// Whether the last step met negative curvature, which large multipliers make worse.
-was_damped: bool,
+/// Scales `System::give`.
+ give: f64,
 }
 
 struct Candidate {
@@ -37,7 +37,7 @@ struct Candidate {
 impl Path {
     pub fn new(form: Form, now: Iterate, mu: f64) -> Self {
         let filter = Filter::new(now.score(&form, mu).violation);
-        Self { form, now, mu, filter, error: f64::INFINITY, moved: 0.0, tiny_steps: 0, short_steps: 0, was_damped: false }
+        Self { form, now, mu, filter, error: f64::INFINITY, moved: 0.0, tiny_steps: 0, short_steps: 0, give: tune("DB", 1e-5) }
     }
 
     /// The rows' duals for the unscaled objective.
@@ -83,14 +83,14 @@ impl Path {
             now.multipliers.iter().zip(&form.row_scales).map(|(value, scale)| -value * scale).collect();
         let hessian = context.hessian(&now.point.x, form.objective_scale, &duals);
         let stiffness = now.stiffness(form, mu);
-        system.give = if self.was_damped || tune("DA", 0.0) > 0.0 { tune("DC", 1e-5) } else { tune("DB", 0.0) } * mu.min(1.0).powf(tune("DP", 0.5));
+        system.give = self.give * mu.min(1.0).powf(tune("DP", 0.5));
 let mut least = 0.0;
         for _ in 0..4 {
             let Some(damping) = system.factorise(context, &self.form, &self.now.point, &hessian, &stiffness, least)
             else {
                 break;
             };
-            self.was_damped = damping > 0.0;
+            
 let solved = system.solve(&self.form, &gradient, &self.now.residuals);
             if tune("V", 0.0) > 1.0 {
                 eprintln!(
@@ -101,7 +101,11 @@ let solved = system.solve(&self.form, &gradient, &self.now.residuals);
             }
             // A solve that broke down is mended by damping, which bounds the pivots away from zero.
             if solved.error <= tune("BE", 1e-2) || (!solved.error.is_nan() && damping >= 1e-4) {
-                return self.search(context, system, &gradient, dot(&descent, &solved.step), solved);
+                // Large multipliers do harm only through negative curvature; otherwise the rows come first.
+let is_slack = system.give * largest(&solved.multipliers) > tune("DT2", 0.3) * largest(&self.now.residuals);
+let change = if damping > 0.0 { tune("DU", 3.0) } else if is_slack { tune("DD", 0.2) } else { 1.0 };
+self.give = (change * self.give).clamp(1e-12, tune("DC", 1e-4));
+return self.search(context, system, &gradient, dot(&descent, &solved.step), solved);
             }
             least = (100.0 * damping).max(1e-7);
         }

@@ -125,7 +125,14 @@ impl Problem {
 
     /// The same variables, formulae, names and hints, with no rows and no objective yet.
     pub fn without_functions(&self) -> Self {
-        Self { rows: Vec::new(), objective: Body::default(), linear: Vec::new(), terms: Vec::new(), row_ends: Vec::new(), ..self.clone() }
+        Self {
+            rows: Vec::new(),
+            objective: Body::default(),
+            linear: Vec::new(),
+            terms: Vec::new(),
+            row_ends: Vec::new(),
+            ..self.clone()
+        }
     }
 
     pub fn set_objective(&mut self, sense: Sense, mut body: Body) {

@@ -40,7 +40,10 @@ pub fn lift(original: &Problem) -> Option<Lifted> {
     if !(0..original.function_count()).any(has_kink) {
         return None;
     }
-    let mut lifter = Lifter { lifted: Lifted { problem: original.without_functions(), nodes: Vec::new() }, known: FxHashMap::default() };
+    let mut lifter = Lifter {
+        lifted: Lifted { problem: original.without_functions(), nodes: Vec::new() },
+        known: FxHashMap::default(),
+    };
     for function in 0..original.function_count() {
         let view = original.body(function);
         let mut body = Body { constant: view.constant, linear: view.linear.to_vec(), terms: view.terms.to_vec() };

@@ -31,5 +31,3 @@ pub fn validated(problem: &Problem, controls: &Controls, mut solution: Solution)
         (validation.activities, validation.objective, validation.violation);
     solution
 }
-
-

@@ -38,8 +38,7 @@ fn solve_reduced(problem: &Problem, controls: &Controls, monitor: &Monitor, from
         return finish::validated(problem, controls, Solution { status: Status::Infeasible, ..Solution::default() });
     };
     let reduced = &reduction.problem;
-    let (variables, rows) =
-        (smooth.variables.len() - reduced.variables.len(), smooth.rows.len() - reduced.rows.len());
+    let (variables, rows) = (smooth.variables.len() - reduced.variables.len(), smooth.rows.len() - reduced.rows.len());
     if variables + rows > 0 {
         monitor.message(&format!("presolve removed {variables} variables and {rows} rows"));
     }

@@ -1,14 +1,14 @@
 //! Observers and checkpoints speak of the model as written, while the search works on the presolved one.
 
-use crate::model::{Checkpoint, Problem, Solution, Status};
 use crate::eval::{NO_QUERIES, interpret_nodes};
+use crate::model::{Checkpoint, Problem, Solution, Status};
 use crate::monitor::{Event, Monitor, Observer};
 use crate::presolve::{Lifted, Reduction};
 
 pub struct Translator<'a> {
     pub original: &'a Problem,
- pub lifted: Option<&'a Lifted>,
- pub reduction: &'a Reduction,
+    pub lifted: Option<&'a Lifted>,
+    pub reduction: &'a Reduction,
     pub outer: &'a Monitor<'a>,
 }
 
@@ -20,21 +20,24 @@ impl Translator<'_> {
 
     pub fn inwards(&self, checkpoint: &Checkpoint) -> Checkpoint {
         with_points(checkpoint.clone(), |x| {
-let nodes = self.lifted.map_or(&[][..], |lifted| &lifted.nodes);
-let values = if nodes.is_empty() { Vec::new() } else { interpret_nodes(self.original, nodes, x, &NO_QUERIES) };
-let added = nodes.iter().map(|node| values[node.index()]).map(|value| if value.is_finite() { value } else { 0.0 });
-self.reduction.reduce_point(&x.iter().copied().chain(added).collect::<Vec<_>>())
-})
+            let nodes = self.lifted.map_or(&[][..], |lifted| &lifted.nodes);
+            let values =
+                if nodes.is_empty() { Vec::new() } else { interpret_nodes(self.original, nodes, x, &NO_QUERIES) };
+            let added =
+                nodes.iter().map(|node| values[node.index()]).map(|value| if value.is_finite() { value } else { 0.0 });
+            self.reduction.reduce_point(&x.iter().copied().chain(added).collect::<Vec<_>>())
+        })
     }
 
     fn restored(&self, checkpoint: Checkpoint) -> Checkpoint {
-        with_points(checkpoint, |x| self.restore(x)) }
+        with_points(checkpoint, |x| self.restore(x))
+    }
 
-fn restore(&self, x: &[f64]) -> Vec<f64> {
-let mut point = self.reduction.restore_point(x);
-point.truncate(self.original.variables.len());
-point
-}
+    fn restore(&self, x: &[f64]) -> Vec<f64> {
+        let mut point = self.reduction.restore_point(x);
+        point.truncate(self.original.variables.len());
+        point
+    }
 
     fn variable(&self, reduced: usize) -> usize {
         self.reduction.kept_variables[reduced] as usize
@@ -47,12 +50,16 @@ point
         {
             solution.duals.resize(reduced.rows.len(), 0.0);
             solution.values = self.reduction.restore_point(&solution.values);
-            (solution.duals, solution.reduced_costs) =
-                self.reduction.restore_duals(self.lifted.map_or(self.original, |lifted| &lifted.problem), &solution.values, &solution.duals);
-solution.values.truncate(self.original.variables.len()); }
+            (solution.duals, solution.reduced_costs) = self.reduction.restore_duals(
+                self.lifted.map_or(self.original, |lifted| &lifted.problem),
+                &solution.values,
+                &solution.duals,
+            );
+            solution.values.truncate(self.original.variables.len());
+        }
         solution.unsettled.iter_mut().for_each(|variable| *variable = self.variable(*variable));
         solution.unsettled.retain(|&variable| variable < self.original.variables.len());
-solution.checkpoint = self.restored(solution.checkpoint);
+        solution.checkpoint = self.restored(solution.checkpoint);
         if solution.checkpoint.values.is_empty() {
             solution.checkpoint.values = solution.values.clone();
         }

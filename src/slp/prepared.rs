@@ -134,7 +134,12 @@ impl<'a> Prepared<'a> {
         })
     }
 
-    pub(super) fn hessian_product(&self, hessian: &[f64], step: &[f64]) -> Vec<f64> {
+    /// Whether every function is linear in each single variable. It needs the Hessian's pattern.
+pub(super) fn is_multilinear(&self) -> bool {
+self.hessian_places().all(|(row, column)| row != column)
+}
+
+pub(super) fn hessian_product(&self, hessian: &[f64], step: &[f64]) -> Vec<f64> {
         let mut product = vec![0.0; step.len()];
         self.hessian_places().zip(hessian).for_each(|((row, column), value)| {
             product[row] += value * step[column];

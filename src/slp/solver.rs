@@ -120,7 +120,7 @@ fn is_barrier_slow(&mut self) -> bool {
 let prepared = self.context.prepared;
 let Some(cost) = self.barrier.factorisation_cost(&self.context) else { return true };
 if super::tune("V", 0.0) > 0.0 { eprintln!("factor cost {cost:.1e} per nonzero {:.0}", cost / prepared.nonzeros() as f64); }
-cost > super::tune("BS", 150.0) * prepared.nonzeros() as f64 + 3e5 && prepared.hessian_places().all(|(row, column)| row != column)
+cost > super::tune("BS", 150.0) * prepared.nonzeros() as f64 + 3e5 && prepared.is_multilinear()
 }
 
 fn may_go_on(&self) -> bool {

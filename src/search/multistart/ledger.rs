@@ -125,7 +125,7 @@ impl Ledger {
         let is_out_of_work = (idle_work > self.patience && idle_starts >= 3) || self.work > 6.0 * self.patience;
         match best.outcome {
             Outcome::Infeasible | Outcome::Unbounded => true,
- _ if best.values.is_empty() => true,
+            _ if best.values.is_empty() => true,
             _ if self.wanted_starts > 0 => self.starts >= self.wanted_starts,
             Outcome::Optimal if self.is_convex => true,
             // The more optima there are, the less a run of failures says about the next start.

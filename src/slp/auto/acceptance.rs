@@ -1,7 +1,7 @@
 //! Which step to take: the LP's, a corrected or shortened form of it, or Newton's, whichever the merit function prefers.
 
 use super::Slp;
-use super::blame::Blame;
+
 use super::newton::Newton;
 use crate::lp::Algorithm;
 use crate::slp::context::Point;
@@ -44,13 +44,15 @@ impl Slp<'_, '_> {
         let plain = best.as_ref().filter(|plain| plain.ratio < GOOD).map(|plain| plain.point.clone());
         let mut newton = if is_converging { self.newton_step(predicted) } else { None };
         if let Some(plain) = plain.filter(|_| !self.is_converging || ratio(&newton) < POOR) {
-            self.blame = Blame::new(self.context, &self.penalties, &self.point, &self.linear.step, &self.linear.values, &plain.values);
+            
             best = better(best, self.cascade(&plain, predicted));
             if ratio(&best) < GOOD {
                 best = better(best, self.correct_by_lp(&plain, predicted));
             }
         }
-        if !is_converging && ratio(&best) < tune("NS", 0.75) {
+        // While the LP still leaves rows violated, a large model's active set is too unsettled to be worth factorising.
+let is_early = self.is_stuck() && self.context.prepared.nonzeros() > tune("NE", 3000.0) as usize;
+if !is_converging && !is_early && ratio(&best) < tune("NS", 0.75) {
             newton = self.newton_step(predicted);
         }
         if newton.is_none() && ratio(&best) < ACCEPTABLE {

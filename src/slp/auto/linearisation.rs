@@ -12,26 +12,31 @@ use std::ops::ControlFlow::{self, Break, Continue};
 impl Slp<'_, '_> {
     pub(super) fn steered_step(&mut self) -> ControlFlow<Outcome, LinearStep> {
         let mut linear = self.solvable_step()?;
-        for _ in 0..tune("SR", 2.0) as usize {
-            if !self.needs_heavier_weights(&linear) || !self.penalties.escalate(&self.scaling, &linear, tune("SF", 10.0)) {
+        for _ in 0..tune("SR", 3.0) as usize { if !self.is_reckless(&linear) || !self.penalties.escalate(&self.scaling, &linear, tune("SF", 10.0)) {
                 break;
             }
             self.subproblem.set_costs(self.context, &self.point, &self.scaling, &self.penalties);
             let Ok(step) = self.subproblem.solve(self.context, &self.scaling, Algorithm::Primal) else { break };
             linear = self.subproblem.describe(self.context, &self.point, &self.scaling, step);
         }
+        let is_idle = self.is_idle(&linear);
+self.escalation = if is_idle { (tune("SI", 1.5) * self.escalation).clamp(tune("WE", 1.5), tune("SX", 30.0)) } else { tune("WE", 1.5) };
         Continue(linear)
     }
 
-    /// True if the step buys its gain with much more violation, or if it gains almost nothing and leaves the violation.
-    fn needs_heavier_weights(&self, linear: &LinearStep) -> bool {
+    /// Whether the step buys its gain with much more violation.
+    fn is_reckless(&self, linear: &LinearStep) -> bool {
         let [now, left] = [&self.point.values, &linear.values].map(|values| infeasibility(self.context, &self.scaling, values));
-        let merit = self.penalties.merit(self.context, &self.point.values);
-        let gain = merit - self.penalties.merit(self.context, &linear.values);
-        let penalty = merit - self.point.objective();
-        let is_idle = left > 0.5 * now && gain < tune("SW", 0.05) * self.bounds.radius.min(1.0) * penalty;
-        left > 1e-10 && (is_idle || left > tune("SG", 2.0) * now + tune("SA", 1.0) * self.bounds.radius)
+        left > 2.0 * now + self.bounds.radius * (1.0 + tune("SA", 0.1) * linear.rows.len() as f64)
     }
+
+    /// Whether the step leaves the violation and gains almost nothing, so that only heavier weights can bring progress.
+    fn is_idle(&self, linear: &LinearStep) -> bool {
+        let [now, left] = [&self.point.values, &linear.values].map(|values| self.penalties.merit(self.context, values));
+        let (penalty_now, penalty_left) = (now - self.point.objective(), left - linear.values[linear.rows.len()]);
+        penalty_left > 0.5 * penalty_now && now - left < tune("SW", 0.05) * self.bounds.radius.min(1.0) * penalty_now
+    }
+
 
 
     fn solvable_step(&mut self) -> ControlFlow<Outcome, LinearStep> {

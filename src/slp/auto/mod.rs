@@ -2,7 +2,7 @@
 
 mod acceptance;
 mod backoff;
-mod blame;
+
 mod linearisation;
 mod newton;
 mod penalties;
@@ -22,7 +22,7 @@ use super::tune;
 use super::vector::largest;
 use crate::model::{Checkpoint, Progress};
 use backoff::Backoff;
-use blame::Blame;
+
 use newton::Trust;
 use penalties::{Penalties, infeasibility};
 use scaling::Scaling;
@@ -58,11 +58,13 @@ struct Slp<'s, 'a> {
     is_entering: bool,
     /// The last step was Newton's own, so the next should be too.
  is_converging: bool,
- blame: Blame,
+ 
     has_tried_newton: bool,
     cascading: Backoff,
     second_order: Backoff,
     stall: Stall,
+/// What the weights of violated rows are multiplied by after this iteration.
+escalation: f64,
     /// The last step and its kind.
     moved: Vec<f64>,
     kind: &'static str,
@@ -81,7 +83,7 @@ pub fn solve(
 ) -> Attempt {
     let no_duals = vec![0.0; context.prepared.row_count()];
     context.record(&start);
-    let point = match if effort.warm { Projection::Failed } else { onto_linear_rows(context, &start) } {
+    let point = match if effort.warm || tune("PJ", 1.0) == 0.0 { Projection::Failed } else { onto_linear_rows(context, &start) } {
         Projection::Found(point) => point,
         Projection::Infeasible => return Attempt::new(Outcome::Infeasible, start, no_duals),
         Projection::Failed => start,
@@ -103,11 +105,11 @@ pub fn solve(
         noise: 0.0,
         most_infeasibility: 0.0,
         is_entering: context.breaks_linear_rows(&point),
-        is_converging: false, blame: Blame::default(),
+        is_converging: false, 
         has_tried_newton: false,
         cascading: Backoff::default(),
         second_order: Backoff::default(),
-        stall: Stall::default(),
+        stall: Stall::default(), escalation: 1.0,
         moved: Vec::new(),
         kind: "start",
         iterations: 0,
@@ -147,18 +149,16 @@ impl Slp<'_, '_> {
     }
 
     fn resize_step_bounds(&mut self, growth: f64) {
-        let is_local = growth <= tune("BG", 1.0) && !self.is_converging && self.bounds.can_cut(&self.blame.variables) && tune("BL2", 1.0) > 0.0;
         // Shrinking matters only from the length that the LP's step really had.
         let used = (self.scaling.length(self.context, &self.linear.step) / self.bounds.radius).clamp(0.1, 1.0);
-        let blamed = if is_local { &self.blame.variables[..] } else { &[] };
-        self.bounds.learn(self.context, &self.scaling, &self.linear.step, blamed, (0.7 * growth).max(0.2));
+        self.bounds.learn(self.context, &self.scaling, &self.linear.step);
         self.bounds.scale_radius(match growth {
-            _ if is_local => growth.powf(tune("GP", 0.3)),
             ..1.0 => growth * used,
             _ if self.linear.is_vertex => 1.0,
             _ => growth,
         });
     }
+
 
     fn is_stuck(&self) -> bool {
         !self.context.is_valid(self.violation) && self.linear.rows.iter().any(|row| row.is_violated())
@@ -200,7 +200,7 @@ if self.iterations == 1 || self.linear.is_vertex { Continue(()) } else { flow }
     }
 
     fn take_step(&mut self) -> ControlFlow<Outcome> {
-        self.blame = Blame::default();
+        
         let entry = if std::mem::take(&mut self.is_entering) { self.try_step(&self.linear.step.clone(), 0.0, "entry") } else { None };
         let mut chosen = entry.map(|entry| acceptance::Trial { growth: 1.0, ..entry }).or_else(|| self.choose_step());
         chosen.take_if(|trial| !self.context.differentiate(&mut trial.point));
@@ -254,11 +254,9 @@ if self.iterations == 1 || self.linear.is_vertex { Continue(()) } else { flow }
     fn adapt(&mut self) {
         // Weights fall ever more rarely, or the merit function could lead in a circle.
         if (!self.is_stuck() || tune("WS", 0.0) > 0.0) && self.iterations.is_multiple_of(1 + self.iterations / tune("WI", 100.0) as usize) {
-let gain = self.predicted_gain(&self.linear.values);
-let is_hindering = |row: usize| !self.is_converging && self.blame.rows.get(row).is_some_and(|&error| error > tune("WH", 0.1) * gain);
-        self.penalties.relax(&self.scaling, &self.linear, is_hindering);
+self.penalties.relax(&self.scaling, &self.linear);
 }
-        self.penalties.escalate(&self.scaling, &self.linear, tune("WE", 1.5));
+        self.penalties.escalate(&self.scaling, &self.linear, self.escalation);
         // The error of a linearisation falls with the square of the step.
         if self.is_landing() && !self.is_stuck() && !self.context.is_valid(self.violation) {
             self.bounds.scale_radius(0.2);

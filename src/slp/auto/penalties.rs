@@ -13,10 +13,10 @@ const HEAVIEST: f64 = 1e8;
 #[derive(Clone)]
 pub struct Penalties {
     pub weights: Vec<f64>,
-    /// The weight at which the LP last chose to violate each row. It fades.
-    too_light: Vec<f64>,
     /// The objective's size that the limits on weights refer to. It lags, since slopes vanish at some optima.
     reference: f64,
+/// The least weight, relative to that.
+lightest: f64,
 }
 
 impl Penalties {
@@ -31,7 +31,7 @@ impl Penalties {
             }
             .max(1e-12);
         }
-        Self { too_light: vec![0.0; weights.len()], weights, reference }
+        Self {  weights, reference, lightest: tune("WF", 1e-2) * factor.min(1.0) }
     }
 
     /// `values` holds each row and then the objective.
@@ -52,13 +52,10 @@ impl Penalties {
         let mut has_risen = false;
         for row in (0..self.weights.len()).filter(|&row| step.rows[row].is_violated()) {
             let most = HEAVIEST * self.reference / scaling.rows[row];
-            self.too_light[row] = self.weights[row];
+            
 has_risen |= self.weights[row] < 0.99 * most;
             self.weights[row] = (factor * self.weights[row]).min(most.max(self.weights[row]));
         }
-        // Light rows would only take the violation over, and each need as many rises again.
-let heaviest = (0..self.weights.len()).filter(|&row| step.rows[row].is_violated()).fold(0.0f64, |most, row| most.max(self.weights[row] * scaling.rows[row]));
-self.weights.iter_mut().zip(&scaling.rows).for_each(|(weight, size)| *weight = weight.max(tune("WP", 0.0) * heaviest / size));
         has_risen
     }
 
@@ -68,19 +65,18 @@ self.weights.iter_mut().zip(&scaling.rows).for_each(|(weight, size)| *weight = w
     }
 
 
-    /// Lowers the weights of satisfied rows, since needlessly heavy ones allow only short steps.
-    ///
-    /// Most stop at a multiple of the dual. Where rows are dependent the duals are as large as the weights let them be,
-    /// so a row for which `is_hindering` holds goes lower still, until the LP shows that to be too light.
-    pub fn relax(&mut self, scaling: &Scaling, step: &LinearStep, is_hindering: impl Fn(usize) -> bool) {
+    /// Moves the weights of satisfied rows towards twice their duals, since needlessly heavy ones allow only short steps.
+    pub fn relax(&mut self, scaling: &Scaling, step: &LinearStep) {
         self.reference = scaling.objective.max(0.7 * self.reference);
         for (row, weight) in self.weights.iter_mut().enumerate().filter(|(row, _)| !step.rows[*row].is_violated()) {
-            self.too_light[row] *= tune("WT", 0.8);
-            let dual = if is_hindering(row) { 0.0 } else { step.duals[row].abs() };
-            let least = (tune("WM", 2.0) * dual.max(self.too_light[row])).max(tune("WF", 1e-2) * self.reference / scaling.rows[row]);
-            *weight = least.clamp(tune("WD", 0.5) * *weight, if dual < 0.999 * *weight { tune("WU", 1.5) } else { 1.0 } * *weight);
+            let dual = step.duals[row].abs();
+            let wanted = (tune("WM", 2.0) * dual).max(self.lightest * self.reference / scaling.rows[row]);
+            // Dependent rows have duals as large as their weights allow, and following those would never end.
+            let most_rise = if dual < 0.999 * *weight { tune("WU", 1.5) } else { 1.0 };
+            *weight = wanted.clamp(tune("WD", 0.5) * *weight, most_rise * *weight);
         }
     }
+
 
 }
 

@@ -38,24 +38,19 @@ impl StepBounds {
     }
 
     /// A variable that turns round is closing in on its value; one that keeps running into its bound is being held back.
-    /// Those in `blamed` are cut to `cut` times their move.
-    pub fn learn(&mut self, context: &Context, scaling: &Scaling, step: &[f64], blamed: &[usize], cut: f64) {
-        let used = |j: usize| (step[j].abs() / self.limit(context, scaling, j)).min(1.0);
-        let mut changes: Vec<f64> = (0..step.len())
-            .map(|j| match context.prepared.is_nonlinear[j] && used(j) >= 0.99 {
-                true if step[j] * self.last_step[j] < 0.0 => tune("FD", 0.5),
-                true => tune("FU", 1.5),
-                false => 1.0,
-            })
-            .collect();
-        blamed.iter().for_each(|&j| changes[j] = cut * used(j).max(0.1));
-        self.factors.iter_mut().zip(changes).for_each(|(factor, change)| *factor = (*factor * change).clamp(tune("FM", 1e-3), 1.0));
+    pub fn learn(&mut self, context: &Context, scaling: &Scaling, step: &[f64]) {
+        for j in (0..step.len()).filter(|&j| context.prepared.is_nonlinear[j]) {
+            if step[j].abs() >= 0.99 * self.limit(context, scaling, j) {
+                let change = if step[j] * self.last_step[j] < 0.0 { tune("FD", 0.5) } else { tune("FU", 1.5) };
+                self.factors[j] = (self.factors[j] * change).max(tune("FM", 1e-3));
+            }
+            self.factors[j] = self.factors[j].min(1.0);
+        }
         self.last_step = step.to_vec();
     }
 
-    pub fn can_cut(&self, variables: &[usize]) -> bool {
-        variables.first().is_some_and(|&j| self.factors[j] > 2.0 * tune("FM", 1e-3))
-    }
+
+
 
 }
 

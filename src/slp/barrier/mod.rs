@@ -106,7 +106,8 @@ fn interior_start(context: &mut Context, start: &Point, effort: Effort) -> Optio
     }
     let mu = if effort.warm { 1e-4 } else { tune("BM", 0.1) * effort.centring };
     let now = Iterate::new(&form, point, z, |gap| if effort.warm { mu / gap } else { (1e3 / gap).min(1.0) });
-    Some(Path::new(form, now, mu))
+    // Bilinear models are often written with redundant rows.
+Some(Path::new(form, now, mu, if context.prepared.is_multilinear() { tune("DB", 1e-5) } else { tune("DA", 1e-8) }))
 }
 
 impl Barrier<'_, '_> {

@@ -35,9 +35,9 @@ struct Candidate {
 }
 
 impl Path {
-    pub fn new(form: Form, now: Iterate, mu: f64) -> Self {
+    pub fn new(form: Form, now: Iterate, mu: f64, give: f64) -> Self {
         let filter = Filter::new(now.score(&form, mu).violation);
-        Self { form, now, mu, filter, error: f64::INFINITY, moved: 0.0, tiny_steps: 0, short_steps: 0, give: tune("DB", 1e-5) }
+        Self { form, now, mu, filter, error: f64::INFINITY, moved: 0.0, tiny_steps: 0, short_steps: 0, give }
     }
 
     /// The rows' duals for the unscaled objective.

@@ -22,7 +22,7 @@ pub fn begin(main: &mut Path) -> Path {
     for k in 0..now.z.len() {
         (start.at_lower[k], start.at_upper[k]) = (now.at_lower[k].min(ERROR_COST), now.at_upper[k].min(ERROR_COST));
     }
-    Path::new(form, start, mu)
+    Path::new(form, start, mu, 0.0)
 }
 
 /// Moves `main` to the restored point if that is good enough to go on from.

@@ -22,7 +22,8 @@ fn more_starts_find_the_best_pooling_plan() {
 #[test]
 fn the_answer_does_not_depend_on_the_threads() {
     for starts in ["starts=0", "starts=23"] {
-        let [one, others @ ..] = ["threads=1", "threads=2", "threads=7"].map(|threads| solve(RIPPLES, &["-O", threads, "-O", starts]));
+        let [one, others @ ..] =
+            ["threads=1", "threads=2", "threads=7"].map(|threads| solve(RIPPLES, &["-O", threads, "-O", starts]));
         for other in others {
             assert_eq!((&one["variables"], &one["iterations"]), (&other["variables"], &other["iterations"]));
         }

@@ -36,7 +36,10 @@ fn an_objective_without_limit() {
 
 #[test]
 fn an_unbounded_linearisation_of_a_bounded_model_is_no_failure() {
-    check("var x >= -2, <= 2, init 1; var y; maximize f: 1e6 * y; constraint c: y + x^2 <= 3; constraint d: y + sin(x) <= 9;", "locally_optimal");
+    check(
+        "var x >= -2, <= 2, init 1; var y; maximize f: 1e6 * y; constraint c: y + x^2 <= 3; constraint d: y + sin(x) <= 9;",
+        "locally_optimal",
+    );
 }
 
 #[test]
@@ -56,7 +59,8 @@ fn a_system_with_no_objective_is_solved() {
 
 #[test]
 fn a_domain_error_that_cannot_be_avoided_is_located() {
-    let model = "var x;\nvar y;\nminimize f: x^2 + y^2;\nconstraint c: ln(sin(x) * sin(x) + cos(x) * cos(x) - 1.5) <= y;";
+    let model =
+        "var x;\nvar y;\nminimize f: x^2 + y^2;\nconstraint c: ln(sin(x) * sin(x) + cos(x) * cos(x) - 1.5) <= y;";
     let run = Folder::with(&[("model.slpm", model)]).run(&["solve", "model.slpm", "-O", "starts=2"]);
     assert_eq!(run.code, 3);
     for part in ["`ln`", "-0.5", "`c`", "model.slpm:4"] {

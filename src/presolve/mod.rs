@@ -19,7 +19,7 @@ mod tests;
 pub use convexity::{Convexity, Sides, is_convex};
 pub use curvature::Curvature;
 pub use interval::Interval;
+pub use lift::{Lifted, lift};
 pub use operators::{binary as binary_interval, node_intervals, unary as unary_interval};
 pub use propagate::{Conflict, Propagator, Ranges};
-pub use lift::{Lifted, lift};
 pub use reduce::{Reduction, reduce};

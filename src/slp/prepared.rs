@@ -84,11 +84,16 @@ impl<'a> Prepared<'a> {
     /// The route for a first solve. SLP follows a modeller's start and hints; the barrier does better without them.
     pub fn preferred_route(&self) -> Route {
         let Problem { hints, variables, .. } = self.problem;
-        let is_guided = !(hints.determining.is_empty() && hints.step_bounds.is_empty() && hints.weights.is_empty() && hints.enforced.is_empty());
-        let has_start = variables.iter().zip(&self.is_nonlinear).all(|(variable, is_nonlinear)| !is_nonlinear || variable.start().is_some());
+        let is_guided = !(hints.determining.is_empty()
+            && hints.step_bounds.is_empty()
+            && hints.weights.is_empty()
+            && hints.enforced.is_empty());
+        let has_start = variables
+            .iter()
+            .zip(&self.is_nonlinear)
+            .all(|(variable, is_nonlinear)| !is_nonlinear || variable.start().is_some());
         if is_guided || (has_start && variables.len() <= 100) { Route::Slp } else { Route::Barrier }
     }
-
 
     pub fn rows_of(&self, variable: usize) -> impl ExactSizeIterator<Item = usize> + '_ {
         let entries = self.column_starts[variable] as usize..self.column_starts[variable + 1] as usize;
@@ -135,11 +140,11 @@ impl<'a> Prepared<'a> {
     }
 
     /// Whether every function is linear in each single variable. It needs the Hessian's pattern.
-pub(super) fn is_multilinear(&self) -> bool {
-self.hessian_places().all(|(row, column)| row != column)
-}
+    pub(super) fn is_multilinear(&self) -> bool {
+        self.hessian_places().all(|(row, column)| row != column)
+    }
 
-pub(super) fn hessian_product(&self, hessian: &[f64], step: &[f64]) -> Vec<f64> {
+    pub(super) fn hessian_product(&self, hessian: &[f64], step: &[f64]) -> Vec<f64> {
         let mut product = vec![0.0; step.len()];
         self.hessian_places().zip(hessian).for_each(|((row, column), value)| {
             product[row] += value * step[column];

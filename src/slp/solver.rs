@@ -55,9 +55,14 @@ impl<'a> Solver<'a> {
         if local.outcome != Outcome::Optimal || !is_interior || self.context.prepared.nonzeros() > 2000 {
             return;
         }
-        
-        let polished = self.solve(&local.values, lower, upper, Effort { iterations: 6, radius: 1e-3, penalty: 100.0, ..Effort::WARM });
-        
+
+        let polished = self.solve(
+            &local.values,
+            lower,
+            upper,
+            Effort { iterations: 6, radius: 1e-3, penalty: 100.0, ..Effort::WARM },
+        );
+
         let loss = self.context.sign * (polished.objective - local.objective);
         if polished.outcome == Outcome::Optimal && loss <= 1e-7 * local.objective.abs().max(1.0) {
             (local.values, local.duals, local.objective) = (polished.values, polished.duals, polished.objective);
@@ -81,9 +86,9 @@ impl<'a> Solver<'a> {
     fn solve_from(&mut self, start: Point, effort: Effort) -> Local {
         self.context.set_objective_unit(&start);
         let method = self.context.controls.localmethod;
-let route = match method {
+        let route = match method {
             LocalMethod::Auto if effort.route == Route::Barrier && self.is_barrier_slow() => Route::Slp,
-LocalMethod::Auto => effort.route,
+            LocalMethod::Auto => effort.route,
             LocalMethod::Slp => Route::Slp,
             LocalMethod::Barrier => Route::Barrier,
         };
@@ -116,14 +121,16 @@ LocalMethod::Auto => effort.route,
     }
 
     /// Where the factors fill in heavily and the rows are mostly linear or bilinear, warm LPs are far cheaper.
-fn is_barrier_slow(&mut self) -> bool {
-let prepared = self.context.prepared;
-let Some(cost) = self.barrier.factorisation_cost(&self.context) else { return true };
-if super::tune("V", 0.0) > 0.0 { eprintln!("factor cost {cost:.1e} per nonzero {:.0}", cost / prepared.nonzeros() as f64); }
-cost > super::tune("BS", 150.0) * prepared.nonzeros() as f64 + 3e5 && prepared.is_multilinear()
-}
+    fn is_barrier_slow(&mut self) -> bool {
+        let prepared = self.context.prepared;
+        let Some(cost) = self.barrier.factorisation_cost(&self.context) else { return true };
+        if super::tune("V", 0.0) > 0.0 {
+            eprintln!("factor cost {cost:.1e} per nonzero {:.0}", cost / prepared.nonzeros() as f64);
+        }
+        cost > super::tune("BS", 150.0) * prepared.nonzeros() as f64 + 3e5 && prepared.is_multilinear()
+    }
 
-fn may_go_on(&self) -> bool {
+    fn may_go_on(&self) -> bool {
         self.context.work < self.context.work_limit
             && !self.context.monitor.should_stop()
             && self.journal.iterations < self.most_iterations()

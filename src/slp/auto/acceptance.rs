@@ -37,36 +37,42 @@ impl Slp<'_, '_> {
         let predicted = self.predicted_gain(&self.linear.values);
         let mut best = self.try_step(&self.linear.step.clone(), predicted, "lp");
         let is_converging = std::mem::take(&mut self.is_converging);
-        let is_enough = if self.linear.is_vertex { POOR } else if is_converging { f64::INFINITY } else { GOOD };
+        let is_enough = if self.linear.is_vertex {
+            POOR
+        } else if is_converging {
+            f64::INFINITY
+        } else {
+            GOOD
+        };
         if ratio(&best) >= is_enough {
             return best;
         }
         let plain = best.as_ref().filter(|plain| plain.ratio < GOOD).map(|plain| plain.point.clone());
         let mut newton = if is_converging { self.newton_step(predicted) } else { None };
         if let Some(plain) = plain.filter(|_| !self.is_converging || ratio(&newton) < POOR) {
-            
             best = better(best, self.cascade(&plain, predicted));
             if ratio(&best) < GOOD {
                 best = better(best, self.correct_by_lp(&plain, predicted));
             }
         }
         // While the LP still leaves rows violated, a large model's active set is too unsettled to be worth factorising.
-let is_early = self.is_stuck() && self.context.prepared.nonzeros() > tune("NE", 3000.0) as usize;
-if !is_converging && !is_early && ratio(&best) < tune("NS", 0.75) {
+        let is_early = self.is_stuck() && self.context.prepared.nonzeros() > tune("NE", 3000.0) as usize;
+        if !is_converging && !is_early && ratio(&best) < tune("NS", 0.75) {
             newton = self.newton_step(predicted);
         }
         if newton.is_none() && ratio(&best) < ACCEPTABLE {
             best = self.shorten(predicted);
         }
         // Within rounding the merit function cannot tell, and Newton's step is the one that converges.
-        let best = best.filter(|best| best.ratio >= ACCEPTABLE && newton.as_ref().is_none_or(|newton| best.gain > newton.gain + self.noise));
+        let best = best.filter(|best| {
+            best.ratio >= ACCEPTABLE && newton.as_ref().is_none_or(|newton| best.gain > newton.gain + self.noise)
+        });
         if std::mem::take(&mut self.has_tried_newton) {
             self.second_order.note(newton.is_some() && best.is_none());
         }
         self.is_converging &= best.is_none();
         best.or(newton)
     }
-
 
     pub(super) fn predicted_gain(&self, values: &[f64]) -> f64 {
         self.merit - self.penalties.merit(self.context, values)
@@ -143,8 +149,6 @@ if !is_converging && !is_early && ratio(&best) < tune("NS", 0.75) {
         })
     }
 
-
-
     /// Gives only a step that is acceptable.
     fn newton_step(&mut self, predicted: f64) -> Option<Trial> {
         self.has_tried_newton = self.context.has_hessian() && tune("NW", 1.0) > 0.0 && self.second_order.is_due();
@@ -196,7 +200,9 @@ if !is_converging && !is_early && ratio(&best) < tune("NS", 0.75) {
             };
             self.is_converging = newton.is_undamped(&self.trust);
             let growth = match trial.gain / linear_gain {
-                _ if self.is_converging => (tune("RN", 1.2) * fraction * length / self.bounds.radius).clamp(0.1, wanted),
+                _ if self.is_converging => {
+                    (tune("RN", 1.2) * fraction * length / self.bounds.radius).clamp(0.1, wanted)
+                }
                 GOOD.. => 2.0,
                 POOR.. => 1.0,
                 _ => 0.5,

@@ -12,7 +12,8 @@ use std::ops::ControlFlow::{self, Break, Continue};
 impl Slp<'_, '_> {
     pub(super) fn steered_step(&mut self) -> ControlFlow<Outcome, LinearStep> {
         let mut linear = self.solvable_step()?;
-        for _ in 0..tune("SR", 3.0) as usize { if !self.is_reckless(&linear) || !self.penalties.escalate(&self.scaling, &linear, tune("SF", 10.0)) {
+        for _ in 0..tune("SR", 3.0) as usize {
+            if !self.is_reckless(&linear) || !self.penalties.escalate(&self.scaling, &linear, tune("SF", 10.0)) {
                 break;
             }
             self.subproblem.set_costs(self.context, &self.point, &self.scaling, &self.penalties);
@@ -20,13 +21,18 @@ impl Slp<'_, '_> {
             linear = self.subproblem.describe(self.context, &self.point, &self.scaling, step);
         }
         let is_idle = self.is_idle(&linear);
-self.escalation = if is_idle { (tune("SI", 1.5) * self.escalation).clamp(tune("WE", 1.5), tune("SX", 30.0)) } else { tune("WE", 1.5) };
+        self.escalation = if is_idle {
+            (tune("SI", 1.5) * self.escalation).clamp(tune("WE", 1.5), tune("SX", 30.0))
+        } else {
+            tune("WE", 1.5)
+        };
         Continue(linear)
     }
 
     /// Whether the step buys its gain with much more violation.
     fn is_reckless(&self, linear: &LinearStep) -> bool {
-        let [now, left] = [&self.point.values, &linear.values].map(|values| infeasibility(self.context, &self.scaling, values));
+        let [now, left] =
+            [&self.point.values, &linear.values].map(|values| infeasibility(self.context, &self.scaling, values));
         left > 2.0 * now + self.bounds.radius * (1.0 + tune("SA", 0.1) * linear.rows.len() as f64)
     }
 
@@ -36,8 +42,6 @@ self.escalation = if is_idle { (tune("SI", 1.5) * self.escalation).clamp(tune("W
         let (penalty_now, penalty_left) = (now - self.point.objective(), left - linear.values[linear.rows.len()]);
         penalty_left > 0.5 * penalty_now && now - left < tune("SW", 0.05) * self.bounds.radius.min(1.0) * penalty_now
     }
-
-
 
     fn solvable_step(&mut self) -> ControlFlow<Outcome, LinearStep> {
         let mut has_projected = !self.is_entering;

@@ -57,14 +57,14 @@ struct Slp<'s, 'a> {
     /// The next step satisfies the linear rows for the first time, and is taken whatever its merit.
     is_entering: bool,
     /// The last step was Newton's own, so the next should be too.
- is_converging: bool,
- 
+    is_converging: bool,
+
     has_tried_newton: bool,
     cascading: Backoff,
     second_order: Backoff,
     stall: Stall,
-/// What the weights of violated rows are multiplied by after this iteration.
-escalation: f64,
+    /// What the weights of violated rows are multiplied by after this iteration.
+    escalation: f64,
     /// The last step and its kind.
     moved: Vec<f64>,
     kind: &'static str,
@@ -83,7 +83,11 @@ pub fn solve(
 ) -> Attempt {
     let no_duals = vec![0.0; context.prepared.row_count()];
     context.record(&start);
-    let point = match if effort.warm || tune("PJ", 1.0) == 0.0 { Projection::Failed } else { onto_linear_rows(context, &start) } {
+    let point = match if effort.warm || tune("PJ", 1.0) == 0.0 {
+        Projection::Failed
+    } else {
+        onto_linear_rows(context, &start)
+    } {
         Projection::Found(point) => point,
         Projection::Infeasible => return Attempt::new(Outcome::Infeasible, start, no_duals),
         Projection::Failed => start,
@@ -105,11 +109,12 @@ pub fn solve(
         noise: 0.0,
         most_infeasibility: 0.0,
         is_entering: context.breaks_linear_rows(&point),
-        is_converging: false, 
+        is_converging: false,
         has_tried_newton: false,
         cascading: Backoff::default(),
         second_order: Backoff::default(),
-        stall: Stall::default(), escalation: 1.0,
+        stall: Stall::default(),
+        escalation: 1.0,
         moved: Vec::new(),
         kind: "start",
         iterations: 0,
@@ -159,7 +164,6 @@ impl Slp<'_, '_> {
         });
     }
 
-
     fn is_stuck(&self) -> bool {
         !self.context.is_valid(self.violation) && self.linear.rows.iter().any(|row| row.is_violated())
     }
@@ -195,13 +199,16 @@ impl Ingredients for Slp<'_, '_> {
         self.most_infeasibility =
             tune("MI", 10.0) * (infeasibility(self.context, &self.scaling, &self.point.values) + rows.max(10.0));
         // One more step to a vertex costs no LP, and lands on it exactly.
-let flow = self.test_optimality(self.linear.duals.clone());
-if self.iterations == 1 || self.linear.is_vertex { Continue(()) } else { flow }
+        let flow = self.test_optimality(self.linear.duals.clone());
+        if self.iterations == 1 || self.linear.is_vertex { Continue(()) } else { flow }
     }
 
     fn take_step(&mut self) -> ControlFlow<Outcome> {
-        
-        let entry = if std::mem::take(&mut self.is_entering) { self.try_step(&self.linear.step.clone(), 0.0, "entry") } else { None };
+        let entry = if std::mem::take(&mut self.is_entering) {
+            self.try_step(&self.linear.step.clone(), 0.0, "entry")
+        } else {
+            None
+        };
         let mut chosen = entry.map(|entry| acceptance::Trial { growth: 1.0, ..entry }).or_else(|| self.choose_step());
         chosen.take_if(|trial| !self.context.differentiate(&mut trial.point));
         self.resize_step_bounds(chosen.as_ref().map_or(0.2, |trial| trial.growth));
@@ -215,7 +222,6 @@ if self.iterations == 1 || self.linear.is_vertex { Continue(()) } else { flow }
         self.violation = self.context.record(&self.point);
         Continue(())
     }
-
 
     fn test_convergence(&mut self) -> ControlFlow<Outcome> {
         if tune("V", 0.0) > 0.0 {
@@ -253,9 +259,11 @@ if self.iterations == 1 || self.linear.is_vertex { Continue(()) } else { flow }
 
     fn adapt(&mut self) {
         // Weights fall ever more rarely, or the merit function could lead in a circle.
-        if (!self.is_stuck() || tune("WS", 0.0) > 0.0) && self.iterations.is_multiple_of(1 + self.iterations / tune("WI", 100.0) as usize) {
-self.penalties.relax(&self.scaling, &self.linear);
-}
+        if (!self.is_stuck() || tune("WS", 0.0) > 0.0)
+            && self.iterations.is_multiple_of(1 + self.iterations / tune("WI", 100.0) as usize)
+        {
+            self.penalties.relax(&self.scaling, &self.linear);
+        }
         self.penalties.escalate(&self.scaling, &self.linear, self.escalation);
         // The error of a linearisation falls with the square of the step.
         if self.is_landing() && !self.is_stuck() && !self.context.is_valid(self.violation) {

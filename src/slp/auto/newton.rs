@@ -31,7 +31,7 @@ pub struct Newton<'a> {
     active: Active,
     at: Direction,
     /// How much of the LP's step the model would take; it may exceed 1.
- pub cauchy: f64,
+    pub cauchy: f64,
 }
 
 struct Active {
@@ -73,7 +73,7 @@ impl<'a> Newton<'a> {
         let active = Active { is_held: linear.is_held.clone(), rows: linear.rows.clone() };
         let set = WorkingSet::new(&model, &active.is_held, &active.rows, &give, trust.spare.take())?;
         let cauchy = predicted / (model.unit * model.curvature(&step)).max(1e-300);
-model.centre = scaled(tune("CE", 1.0) * cauchy.clamp(0.0, 1.0), &step);
+        model.centre = scaled(tune("CE", 1.0) * cauchy.clamp(0.0, 1.0), &step);
         trust.radius = trust.radius.max(model.length(&step));
         trust.damping = if trust.damping > 1e-9 { 0.1 * trust.damping } else { 0.0 };
         let mut newton = Self { model, set, active, at: Direction { step, duals }, cauchy };

@@ -15,8 +15,8 @@ pub struct Penalties {
     pub weights: Vec<f64>,
     /// The objective's size that the limits on weights refer to. It lags, since slopes vanish at some optima.
     reference: f64,
-/// The least weight, relative to that.
-lightest: f64,
+    /// The least weight, relative to that.
+    lightest: f64,
 }
 
 impl Penalties {
@@ -31,7 +31,7 @@ impl Penalties {
             }
             .max(1e-12);
         }
-        Self {  weights, reference, lightest: tune("WF", 1e-2) * factor.min(1.0) }
+        Self { weights, reference, lightest: tune("WF", 1e-2) * factor.min(1.0) }
     }
 
     /// `values` holds each row and then the objective.
@@ -52,8 +52,8 @@ impl Penalties {
         let mut has_risen = false;
         for row in (0..self.weights.len()).filter(|&row| step.rows[row].is_violated()) {
             let most = HEAVIEST * self.reference / scaling.rows[row];
-            
-has_risen |= self.weights[row] < 0.99 * most;
+
+            has_risen |= self.weights[row] < 0.99 * most;
             self.weights[row] = (factor * self.weights[row]).min(most.max(self.weights[row]));
         }
         has_risen
@@ -63,7 +63,6 @@ has_risen |= self.weights[row] < 0.99 * most;
     pub fn cover(&mut self, step: &LinearStep) {
         self.weights.iter_mut().zip(&step.duals).for_each(|(weight, dual)| *weight = weight.max(dual.abs()));
     }
-
 
     /// Moves the weights of satisfied rows towards twice their duals, since needlessly heavy ones allow only short steps.
     pub fn relax(&mut self, scaling: &Scaling, step: &LinearStep) {
@@ -76,8 +75,6 @@ has_risen |= self.weights[row] < 0.99 * most;
             *weight = wanted.clamp(tune("WD", 0.5) * *weight, most_rise * *weight);
         }
     }
-
-
 }
 
 /// The rows' violations, each relative to its size, added up.

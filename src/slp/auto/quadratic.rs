@@ -34,7 +34,8 @@ impl<'a> Quadratic<'a> {
         }
         let scaled = |(down, up): (f64, f64), size: f64| if size > 0.0 { (down / size, up / size) } else { (0.0, 0.0) };
         let variable_room = (0..sizes.len()).map(|j| scaled(room(context, &point.x, j), sizes[j])).collect();
-        let mut model = Self { prepared, jacobian, hessian, variable_room, row_room: Vec::new(), unit, centre: Vec::new() };
+        let mut model =
+            Self { prepared, jacobian, hessian, variable_room, row_room: Vec::new(), unit, centre: Vec::new() };
         model.set_row_values(scaling, &point.values);
         model
     }

@@ -48,10 +48,6 @@ impl StepBounds {
         }
         self.last_step = step.to_vec();
     }
-
-
-
-
 }
 
 /// The least and greatest step that a variable's bounds and poles allow.

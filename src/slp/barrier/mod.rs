@@ -107,7 +107,7 @@ fn interior_start(context: &mut Context, start: &Point, effort: Effort) -> Optio
     let mu = if effort.warm { 1e-4 } else { tune("BM", 0.1) * effort.centring };
     let now = Iterate::new(&form, point, z, |gap| if effort.warm { mu / gap } else { (1e3 / gap).min(1.0) });
     // Bilinear models are often written with redundant rows.
-Some(Path::new(form, now, mu, if context.prepared.is_multilinear() { tune("DB", 1e-5) } else { tune("DA", 1e-8) }))
+    Some(Path::new(form, now, mu, if context.prepared.is_multilinear() { tune("DB", 1e-5) } else { tune("DA", 1e-8) }))
 }
 
 impl Barrier<'_, '_> {
@@ -176,7 +176,9 @@ impl Barrier<'_, '_> {
     }
 
     fn conclude(mut self, outcome: Outcome) -> Attempt {
-        if let Some(attempt) = self.nearly_optimal.take().filter(|_| outcome != Outcome::Unbounded) { return tidy::onto_bounds(self.context, attempt); }
+        if let Some(attempt) = self.nearly_optimal.take().filter(|_| outcome != Outcome::Unbounded) {
+            return tidy::onto_bounds(self.context, attempt);
+        }
         let point = self.within_bounds().unwrap_or_else(|| self.path().now.point.clone());
         let is_valid = {
             let violation = self.context.record(&point);

@@ -23,8 +23,8 @@ pub struct Path {
     pub tiny_steps: usize,
     /// Steps in a row that the line search cut down.
     short_steps: usize,
-/// Scales `System::give`.
- give: f64,
+    /// Scales `System::give`.
+    give: f64,
 }
 
 struct Candidate {
@@ -84,14 +84,14 @@ impl Path {
         let hessian = context.hessian(&now.point.x, form.objective_scale, &duals);
         let stiffness = now.stiffness(form, mu);
         system.give = self.give * mu.min(1.0).powf(tune("DP", 0.5));
-let mut least = 0.0;
+        let mut least = 0.0;
         for _ in 0..4 {
             let Some(damping) = system.factorise(context, &self.form, &self.now.point, &hessian, &stiffness, least)
             else {
                 break;
             };
-            
-let solved = system.solve(&self.form, &gradient, &self.now.residuals);
+
+            let solved = system.solve(&self.form, &gradient, &self.now.residuals);
             if tune("V", 0.0) > 1.0 {
                 eprintln!(
                     "   damping {damping:.1e} solve error {:.1e} step {:.1e}",
@@ -102,10 +102,17 @@ let solved = system.solve(&self.form, &gradient, &self.now.residuals);
             // A solve that broke down is mended by damping, which bounds the pivots away from zero.
             if solved.error <= tune("BE", 1e-2) || (!solved.error.is_nan() && damping >= 1e-4) {
                 // Large multipliers do harm only through negative curvature; otherwise the rows come first.
-let is_slack = system.give * largest(&solved.multipliers) > tune("DT2", 0.3) * largest(&self.now.residuals);
-let change = if damping > 0.0 { tune("DU", 3.0) } else if is_slack { tune("DD", 0.2) } else { 1.0 };
-self.give = (change * self.give).clamp(1e-12, tune("DC", 1e-4));
-return self.search(context, system, &gradient, dot(&descent, &solved.step), solved);
+                let is_slack =
+                    system.give * largest(&solved.multipliers) > tune("DT2", 0.3) * largest(&self.now.residuals);
+                let change = if damping > 0.0 {
+                    tune("DU", 3.0)
+                } else if is_slack {
+                    tune("DD", 0.2)
+                } else {
+                    1.0
+                };
+                self.give = (change * self.give).clamp(1e-12, tune("DC", 1e-4));
+                return self.search(context, system, &gradient, dot(&descent, &solved.step), solved);
             }
             least = (100.0 * damping).max(1e-7);
         }

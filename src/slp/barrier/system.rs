@@ -8,8 +8,8 @@ pub struct System {
     kkt: Kkt,
     /// The last damping that was needed, which the next search for one starts from.
     pub last_damping: f64,
-/// How far a row may miss per unit change of its multiplier, which keeps those of dependent rows finite.
-pub give: f64,
+    /// How far a row may miss per unit change of its multiplier, which keeps those of dependent rows finite.
+    pub give: f64,
     /// The damped diagonal entry of each extra column.
     extra_diagonal: Vec<f64>,
 }

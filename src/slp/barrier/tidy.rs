@@ -26,7 +26,9 @@ pub fn onto_bounds(context: &mut Context, mut attempt: Attempt) -> Attempt {
             let is_near = |bound: &f64| (x - bound).abs() <= reach * x.abs().max(1.0);
             [context.lower[j], context.upper[j]].into_iter().find(is_near).unwrap_or(x)
         });
-        let snapped = context.evaluate_fully(snapped.collect()).map(|point| Attempt::new(attempt.outcome, point, attempt.duals.clone()));
+        let snapped = context
+            .evaluate_fully(snapped.collect())
+            .map(|point| Attempt::new(attempt.outcome, point, attempt.duals.clone()));
         if let Some(snapped) = snapped.filter(|snapped| is_optimal(context, snapped)) {
             return snapped;
         }

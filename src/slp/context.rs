@@ -7,9 +7,6 @@ use crate::eval::Evaluator;
 use crate::model::Checkpoint;
 use crate::monitor::Monitor;
 
-/// Hessians with more entries than this are not built.
-const LARGEST_HESSIAN: usize = 6_000_000;
-
 #[derive(Clone, Default)]
 pub struct Point {
     pub x: Vec<f64>,
@@ -136,10 +133,6 @@ impl<'a> Context<'a> {
             x + inward * step
         };
         x.iter().enumerate().map(moved).collect()
-    }
-
-    pub fn has_hessian(&self) -> bool {
-        self.prepared.kernels.hessian_size_bound() <= LARGEST_HESSIAN
     }
 
     /// The Hessian of `objective_weight * objective - duals . rows`, with zeros for what is not finite.

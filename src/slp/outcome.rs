@@ -1,6 +1,8 @@
 //! What a local solve is asked for, and what it gives.
 
 use super::context::Point;
+use super::prepared::Prepared;
+use crate::controls::Controls;
 use crate::model::Progress;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,6 +72,12 @@ impl Effort {
     };
     /// For a node or a dive, from its parent's solution.
     pub const WARM: Self = Self { warm: true, iterations: 80, ..Self::COLD };
+
+    /// For the solve that a user watches: the likelier route first, and the other if that fails.
+    pub fn thorough(prepared: &Prepared, controls: &Controls) -> Self {
+        let iterations = (controls.iteration_limit() / 3).max(controls.iterlimit);
+        Self { route: prepared.preferred_route(), thorough: true, iterations, ..Self::COLD }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -8,6 +8,9 @@ use crate::model::Problem;
 use crate::presolve::Propagator;
 use std::ops::Range;
 
+/// Hessians with more entries than this are not built.
+const LARGEST_HESSIAN: usize = 6_000_000;
+
 /// Integrality and ordered sets are ignored.
 pub struct Prepared<'a> {
     pub problem: &'a Problem,
@@ -95,6 +98,11 @@ impl<'a> Prepared<'a> {
         if is_guided || (has_start && variables.len() <= 100) { Route::Slp } else { Route::Barrier }
     }
 
+    /// An `Effort::penalty` at which breaking every nonlinear row costs less than the objective's largest term.
+    pub fn relaxing_penalty(&self) -> f64 {
+        0.1 / (0..self.row_count()).filter(|&row| !self.row_is_linear(row)).count().max(1) as f64
+    }
+
     pub fn rows_of(&self, variable: usize) -> impl ExactSizeIterator<Item = usize> + '_ {
         let entries = self.column_starts[variable] as usize..self.column_starts[variable + 1] as usize;
         self.column_entries[entries].iter().map(|&(row, _)| row as usize)
@@ -139,9 +147,13 @@ impl<'a> Prepared<'a> {
         })
     }
 
-    /// Whether every function is linear in each single variable. It needs the Hessian's pattern.
-    pub(super) fn is_multilinear(&self) -> bool {
-        self.hessian_places().all(|(row, column)| row != column)
+    pub(super) fn has_hessian(&self) -> bool {
+        self.kernels.hessian_size_bound() <= LARGEST_HESSIAN
+    }
+
+    /// Whether every function is linear in each single variable.
+    pub fn is_multilinear(&self) -> bool {
+        self.has_hessian() && self.hessian_places().all(|(row, column)| row != column)
     }
 
     pub(super) fn hessian_product(&self, hessian: &[f64], step: &[f64]) -> Vec<f64> {

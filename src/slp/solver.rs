@@ -5,7 +5,7 @@ use super::driver::Journal;
 use super::outcome::{Attempt, Effort, Local, Outcome, Route};
 use super::prepared::Prepared;
 use super::start::{inside_domains, nudged, rests_on_zero_slopes};
-use super::{auto, barrier};
+use super::{auto, barrier, tune};
 use crate::controls::{Controls, LocalMethod};
 use crate::model::Timings;
 use crate::monitor::Monitor;
@@ -49,23 +49,30 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Moves a small model's answer from the barrier's interior onto the rows and bounds that hold it.
+    /// The last touch on the answer that is returned. One that stalled gets a thorough solve, and a small model's is
+    /// moved from the barrier's interior onto the rows and bounds that hold it.
     pub fn polish(&mut self, local: &mut Local, lower: &[f64], upper: &[f64]) {
+        let Context { prepared, controls, .. } = self.context;
         let is_interior = local.history.last().is_some_and(|last| last.kind == barrier::STEP);
-        if local.outcome != Outcome::Optimal || !is_interior || self.context.prepared.nonzeros() > 2000 {
-            return;
-        }
-
-        let polished = self.solve(
-            &local.values,
-            lower,
-            upper,
-            Effort { iterations: 6, radius: 1e-3, penalty: 100.0, ..Effort::WARM },
-        );
-
-        let loss = self.context.sign * (polished.objective - local.objective);
-        if polished.outcome == Outcome::Optimal && loss <= 1e-7 * local.objective.abs().max(1.0) {
-            (local.values, local.duals, local.objective) = (polished.values, polished.duals, polished.objective);
+        let effort = match local.outcome {
+            Outcome::Feasible if controls.iterlimit == 0 && controls.starts != 1 => {
+                Effort { thorough: true, iterations: 200, work: 2.0 * local.work, radius: 1e-2, ..Effort::WARM }
+            }
+            Outcome::Optimal if is_interior && prepared.nonzeros() <= 2000 => {
+                Effort { iterations: 6, radius: 1e-3, penalty: 100.0, ..Effort::WARM }
+            }
+            _ => return,
+        };
+        let polished = self.solve(&local.values, lower, upper, effort);
+        let loss = self.context.sign * (polished.objective - local.objective) / local.objective.abs().max(1.0);
+        let is_better = match (local.outcome, polished.outcome) {
+            (Outcome::Optimal, Outcome::Optimal) => loss <= 1e-7,
+            (Outcome::Feasible, Outcome::Optimal) => loss <= 1e-5,
+            (Outcome::Feasible, Outcome::Feasible) => loss < 0.0,
+            _ => false,
+        };
+        if is_better {
+            *local = Local { history: std::mem::take(&mut local.history), ..polished };
         }
     }
 
@@ -83,11 +90,16 @@ impl<'a> Solver<'a> {
         self.journal = Journal::default();
     }
 
-    fn solve_from(&mut self, start: Point, effort: Effort) -> Local {
+    fn solve_from(&mut self, start: Point, mut effort: Effort) -> Local {
         self.context.set_objective_unit(&start);
         let method = self.context.controls.localmethod;
         let route = match method {
-            LocalMethod::Auto if effort.route == Route::Barrier && self.is_barrier_slow() => Route::Slp,
+            LocalMethod::Auto if effort.route == Route::Barrier && self.is_barrier_slow() => {
+                if !effort.warm {
+                    effort.penalty = tune("PF", 3.0) * self.context.prepared.relaxing_penalty();
+                }
+                Route::Slp
+            }
             LocalMethod::Auto => effort.route,
             LocalMethod::Slp => Route::Slp,
             LocalMethod::Barrier => Route::Barrier,

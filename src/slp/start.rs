@@ -93,7 +93,7 @@ fn solve_for_domains(context: &mut Context, mut x: Vec<f64>) -> Option<Point> {
 /// Whether some variable has curvature but no slope at all, as at a saddle point, which first-order steps cannot leave.
 pub fn rests_on_zero_slopes(context: &mut Context, attempt: &Attempt) -> bool {
     let (prepared, point) = (context.prepared, &attempt.point);
-    if !matches!(attempt.outcome, Outcome::Optimal | Outcome::LocallyInfeasible) || !context.has_hessian() {
+    if !matches!(attempt.outcome, Outcome::Optimal | Outcome::LocallyInfeasible) || !context.prepared.has_hessian() {
         return false;
     }
     let mut is_flat: Vec<bool> = (0..point.x.len()).map(|j| prepared.is_nonlinear[j] && !context.is_fixed(j)).collect();

@@ -132,7 +132,7 @@ impl Ledger {
             Outcome::Optimal | Outcome::Feasible => {
                 let variety = self.optima.len().saturating_sub(1) * tune("MV", 12.0) as usize;
                 is_out_of_work
-                    || idle_starts >= (tune("MS", 15.0) as usize + variety).min(100 + 10 * self.nonlinear_variables)
+                    || idle_starts >= (tune("MS", 24.0) as usize + variety).min(100 + 10 * self.nonlinear_variables)
             }
             _ => is_out_of_work || idle_starts >= 200,
         }

@@ -20,10 +20,18 @@ enum Origin {
     NearBest,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Manner {
+    /// SLP from weights so light that the first LPs are a relaxation, which the rising weights slowly tighten.
+    Relaxed,
+    /// SLP that keeps to the rows from the first step.
+    Firm,
+    Barrier,
+}
+
 struct Kind {
     origin: Origin,
-    route: Route,
+    manner: Manner,
     planned: f64,
     finished: f64,
     work: f64,
@@ -34,20 +42,24 @@ pub struct Planner<'a> {
     prepared: &'a Prepared<'a>,
     controls: &'a Controls,
     from: Option<&'a Checkpoint>,
-    kinds: [Kind; 4],
+    kinds: Vec<Kind>,
     planned: usize,
 }
 
 impl<'a> Planner<'a> {
     pub fn new(prepared: &'a Prepared<'a>, controls: &'a Controls, from: Option<&'a Checkpoint>) -> Self {
-        let kinds = [
-            (Origin::Anywhere, Route::Slp),
-            (Origin::Anywhere, Route::Barrier),
-            (Origin::NearBest, Route::Slp),
-            (Origin::NearBest, Route::Barrier),
-        ];
-        let kinds =
-            kinds.map(|(origin, route)| Kind { origin, route, planned: 0.0, finished: 0.0, work: 0.0, reward: 0.0 });
+        let is_bilinear = controls.starts != 1 && prepared.is_multilinear();
+        let kind = |origin, manner| {
+            // A large bilinear model gets few starts, too few to learn that relaxed ones suit it.
+            let head_start =
+                if is_bilinear && manner == Manner::Relaxed { 1.0 + 1e-3 * prepared.nonzeros() as f64 } else { 0.0 };
+            Kind { origin, manner, planned: 0.0, finished: 0.0, work: 0.0, reward: head_start }
+        };
+        let manners = [Manner::Relaxed, Manner::Firm, Manner::Barrier];
+        let kinds = manners
+            .iter()
+            .flat_map(|&manner| [Origin::NearBest, Origin::Anywhere].map(|origin| kind(origin, manner)))
+            .collect();
         Self { prepared, controls, from, kinds, planned: 0 }
     }
 
@@ -66,38 +78,22 @@ impl<'a> Planner<'a> {
     }
 
     fn first(&self, number: usize) -> Plan {
-        let route = self.prepared.preferred_route();
-        let effort = Effort {
-            route,
-            thorough: true,
-            iterations: (self.controls.iteration_limit() / 3).max(self.controls.iterlimit),
-            ..Effort::COLD
-        };
-        match self
+        let effort = Effort::thorough(self.prepared, self.controls);
+        let resumed = self
             .from
-            .map(|from| if from.starts > 0 && !from.incumbent.is_empty() { &from.incumbent } else { &from.values })
-        {
-            Some(start) if !start.is_empty() => {
+            .map(|from| if from.starts > 0 && !from.incumbent.is_empty() { &from.incumbent } else { &from.values });
+        match resumed.filter(|start| !start.is_empty()) {
+            Some(start) => {
                 Plan { number, start: start.clone(), effort: Effort { warm: true, radius: 0.1, ..effort }, kind: None }
             }
-            _ => Plan { number, start: default_start(self.prepared), effort, kind: None },
+            None => Plan { number, start: default_start(self.prepared), effort, kind: None },
         }
     }
 
     fn later(&mut self, number: usize, ledger: &Ledger) -> Plan {
-        let mut random = Rng::with_seed(
-            (self.controls.seed ^ 0x5EED).wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(number as u64),
-        );
-        random = random.fork();
-        let claim = |kind: &Kind| {
-            let each = (kind.work + 0.1 * ledger.typical_work + 1.0) / (kind.finished + 0.1);
-            kind.planned * each / (1.0 + kind.reward)
-        };
-        let mask = tune("MK", 15.0) as usize;
-        let usable = (0..self.kinds.len()).filter(|&index| {
-            mask >> index & 1 == 1 && (self.kinds[index].origin == Origin::Anywhere || !ledger.base.is_empty())
-        });
-        let index = usable.min_by(|&a, &b| claim(&self.kinds[a]).total_cmp(&claim(&self.kinds[b]))).unwrap_or(0);
+        // Forking mixes the bits, so that neighbouring numbers give unrelated streams.
+        let mut random = Rng::with_seed(Rng::with_seed(self.controls.seed).u64(..) ^ number as u64).fork();
+        let index = self.neediest_kind(ledger);
         let kind = &mut self.kinds[index];
         kind.planned += 1.0;
         let (lower, upper) = (&self.prepared.implied_lower, &self.prepared.implied_upper);
@@ -105,22 +101,35 @@ impl<'a> Planner<'a> {
             Origin::Anywhere => random_start(self.prepared, lower, upper, &ledger.base, &mut random),
             Origin::NearBest => perturbed_start(self.prepared, lower, upper, &ledger.base, &mut random),
         };
-        let floor = 2e7 + 2e5 * self.prepared.nonzeros() as f64;
+        let mut between = |least: f64, most: f64| least * (most / least).powf(random.f64());
         let effort = Effort {
-            route: kind.route,
-            work: floor.max(5.0 * ledger.typical_work),
-            penalty: 10f64.powf(tune("PL", -1.5) + tune("PW", 2.5) * random.f64()),
-            radius: 0.1 + 0.9 * random.f64(),
-            centring: 10f64.powf(tune("CL", -3.0) + tune("CW", 4.0) * random.f64()),
+            route: if kind.manner == Manner::Barrier { Route::Barrier } else { Route::Slp },
+            work: (2e7 + 2e5 * self.prepared.nonzeros() as f64).max(5.0 * ledger.typical_work),
+            penalty: if kind.manner == Manner::Relaxed {
+                self.prepared.relaxing_penalty() * between(tune("PL", 0.3), tune("PH", 10.0))
+            } else {
+                between(0.3, 10.0)
+            },
+            radius: between(0.1, 1.0),
+            centring: between(1e-3, 10.0),
             ..Effort::COLD
         };
         if tune("VM", 0.0) > 0.0 {
-            eprintln!(
-                "plan {number} {:?} {:?} penalty {:.2e} centring {:.1e}",
-                kind.origin, kind.route, effort.penalty, effort.centring
-            );
+            eprintln!("plan {number} {:?} {:?}", kind.origin, kind.manner);
         }
         Plan { number, start, effort, kind: Some(index) }
+    }
+
+    /// The kind that will have had the least work for its reward, once it has had this start too.
+    fn neediest_kind(&self, ledger: &Ledger) -> usize {
+        let claim = |index: usize| {
+            let kind = &self.kinds[index];
+            let each = (kind.work + 0.1 * ledger.typical_work + 1.0) / (kind.finished + 0.1);
+            (kind.planned + 1.0) * each / (1.0 + kind.reward)
+        };
+        let usable = (0..self.kinds.len())
+            .filter(|&index| self.kinds[index].origin == Origin::Anywhere || !ledger.base.is_empty());
+        usable.min_by(|&a, &b| claim(a).total_cmp(&claim(b))).unwrap_or_default()
     }
 
     pub fn learn(&mut self, plan: &Plan, work: f64, merit: Merit) {

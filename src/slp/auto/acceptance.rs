@@ -151,7 +151,8 @@ impl Slp<'_, '_> {
 
     /// Gives only a step that is acceptable.
     fn newton_step(&mut self, predicted: f64) -> Option<Trial> {
-        self.has_tried_newton = self.context.has_hessian() && tune("NW", 1.0) > 0.0 && self.second_order.is_due();
+        self.has_tried_newton =
+            self.context.prepared.has_hessian() && tune("NW", 1.0) > 0.0 && self.second_order.is_due();
         if !self.has_tried_newton {
             return None;
         }

@@ -22,9 +22,9 @@ impl Slp<'_, '_> {
         }
         let is_idle = self.is_idle(&linear);
         self.escalation = if is_idle {
-            (tune("SI", 1.5) * self.escalation).clamp(tune("WE", 1.5), tune("SX", 30.0))
+            (tune("SI", 1.5) * self.escalation).clamp(tune("WE", 2.0), tune("SX", 30.0))
         } else {
-            tune("WE", 1.5)
+            tune("WE", 2.0)
         };
         Continue(linear)
     }
@@ -33,7 +33,7 @@ impl Slp<'_, '_> {
     fn is_reckless(&self, linear: &LinearStep) -> bool {
         let [now, left] =
             [&self.point.values, &linear.values].map(|values| infeasibility(self.context, &self.scaling, values));
-        left > 2.0 * now + self.bounds.radius * (1.0 + tune("SA", 0.1) * linear.rows.len() as f64)
+        left > 2.0 * now + self.bounds.radius * (1.0 + tune("SA", 1.0) * linear.rows.len() as f64)
     }
 
     /// Whether the step leaves the violation and gains almost nothing, so that only heavier weights can bring progress.

@@ -83,15 +83,14 @@ pub fn solve(
 ) -> Attempt {
     let no_duals = vec![0.0; context.prepared.row_count()];
     context.record(&start);
-    let point = match if effort.warm || tune("PJ", 1.0) == 0.0 {
-        Projection::Failed
-    } else {
-        onto_linear_rows(context, &start)
-    } {
-        Projection::Found(point) => point,
-        Projection::Infeasible => return Attempt::new(Outcome::Infeasible, start, no_duals),
-        Projection::Failed => start,
-    };
+    // The first LP reaches the linear rows by itself, unless the start is worth keeping close to.
+    let point =
+        match if effort.warm || effort.penalty < 0.01 { Projection::Failed } else { onto_linear_rows(context, &start) }
+        {
+            Projection::Found(point) => point,
+            Projection::Infeasible => return Attempt::new(Outcome::Infeasible, start, no_duals),
+            Projection::Failed => start,
+        };
     // A cold solve must not depend on what this thread did before.
     let kept = memory.0.take().filter(|kept| effort.warm && !kept.is_softened);
     let subproblem = memory.0.insert(kept.unwrap_or_else(|| Subproblem::new(context)));

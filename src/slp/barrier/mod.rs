@@ -35,7 +35,7 @@ impl Memory {
     /// The effort of one factorisation; `None` if the method cannot be used.
     pub fn factorisation_cost(&mut self, context: &Context) -> Option<f64> {
         self.0
-            .get_or_insert_with(|| context.has_hessian().then(|| System::new(context)).flatten())
+            .get_or_insert_with(|| context.prepared.has_hessian().then(|| System::new(context)).flatten())
             .as_ref()
             .map(System::cost)
     }

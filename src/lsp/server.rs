@@ -107,6 +107,7 @@ impl Server {
                 self.send(Notification::new(notice::PublishDiagnostics::METHOD.to_owned(), news));
             }
         }
+        self.workspace.retired.clear();
     }
 
     fn use_pause(&mut self) {

@@ -27,6 +27,8 @@ pub struct Workspace {
     waiting: BTreeSet<String>,
     /// The flag that cancels each job under way.
     running: BTreeMap<String, Arc<AtomicBool>>,
+    /// Replaced analyses. Freeing one takes time, so that waits until the editor has its diagnostics.
+    pub retired: Vec<Analysis>,
     /// What the editor was last told.
     published: BTreeMap<String, PublishDiagnosticsParams>,
 }
@@ -87,10 +89,10 @@ impl Workspace {
     pub fn refresh(&mut self) -> bool {
         let stale = std::mem::take(&mut self.stale);
         for uri in &stale {
-            let earlier = self.analyses.remove(uri);
+            let sizes = self.analyses.remove(uri).map(|it| std::mem::take(&mut self.retired.push_mut(it).sizes));
             let Some(document) = self.documents.get(uri) else { continue };
             let mut analysis = Analysis::new(document, &self.documents, self.data.as_deref());
-            analysis.sizes = earlier.map(|earlier| earlier.sizes).unwrap_or_default();
+            analysis.sizes = sizes.unwrap_or_default();
             self.analyses.insert(uri.clone(), analysis);
             self.waiting.insert(uri.clone());
         }

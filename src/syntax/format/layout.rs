@@ -85,7 +85,8 @@ impl Writer<'_> {
         for part in ends.windows(2).map(|pair| pair[0]..pair[1]) {
             let is_first = part.start == range.start;
             let may_follow = was_flat && !is_list && !must_start_line(self.pieces, part.start);
-            if !is_first && !(may_follow && self.stays_on_line(kind, &part, indent)) {
+            let stays = is_first || may_follow && self.stays_on_line(kind, &part, indent);
+            if !stays {
                 self.start_line(indent);
             }
             was_flat = self.fits(&part);

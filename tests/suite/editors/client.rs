@@ -61,7 +61,7 @@ impl Client {
         let mut server = command.stderr(Stdio::piped()).spawn().unwrap();
         let (mut output, (sender, messages)) = (BufReader::new(server.stdout.take().unwrap()), channel());
         std::thread::spawn(move || {
-            std::iter::from_fn(|| Message::read(&mut output).ok()?).try_for_each(|it| sender.send(it))
+            std::iter::from_fn(|| Message::read(&mut output).ok()?).try_for_each(|it| sender.send(it).ok())
         });
         let (texts, published, capabilities) = Default::default();
         let mut client = Self { folder, capabilities, server, messages, texts, published, count: 0 };

@@ -2,9 +2,9 @@
 
 use super::builtin::Meaning;
 use super::checker::{Checker, Context};
-use super::names::{Resolved, count};
+use super::names::Resolved;
 use super::*;
-use crate::diagnostic::Span;
+use crate::diagnostic::{Span, counted};
 use crate::model::Binary;
 use crate::syntax::ast::{Expr, ExprKind, Items};
 
@@ -49,7 +49,7 @@ impl<'a> Checker<'a> {
     fn wrong_arguments(&mut self, meaning: Meaning, given: usize, span: Span) {
         for builtin in BUILTINS.iter().filter(|builtin| builtin.meaning == meaning) {
             let Builtin { name, parameters, .. } = builtin;
-            let wanted = count(parameters.split_terminator(',').count(), "argument", "arguments");
+            let wanted = counted(parameters.split_terminator(',').count(), "argument");
             let error = Diagnostic::error("E0211", format!("`{name}` takes {wanted}, but is given {given}"));
             self.report(error.at(span, format!("expected `{name}({parameters})`")));
         }

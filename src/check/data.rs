@@ -2,9 +2,8 @@
 
 use super::checker::Checker;
 use super::clauses::Form::{Flag, Value};
-use super::names::count;
 use super::*;
-use crate::diagnostic::Span;
+use crate::diagnostic::{Span, counted};
 use crate::syntax::ast::{Data, DataTarget, Expr, ExprKind};
 
 /// A listed name, with the labels that it takes from a key.
@@ -37,12 +36,12 @@ impl<'a> Checker<'a> {
         if let Some((odd, _)) = parameters.iter().find(|parameter| parameter.0.width != key_width) {
             let first = parameters[0].0.span;
             let error = Diagnostic::error("E0217", "the parameters of one table need the same number of indices");
-            let [own, first_width] = [odd.width, key_width].map(|width| count(width, "index", "indices"));
+            let [own, first_width] = [odd.width, key_width].map(|width| counted(width, "index"));
             self.report(error.at(odd.span, own).at(first, first_width));
         } else if wide && (parameters.len() > 1 || key_width == 0 || parameters.iter().any(|it| it.1.title.is_some())) {
             self.bad_clause(clauses.span("wide"), "a wide table holds one indexed parameter, with no column title");
         } else if !by.is_empty() && by.len() + usize::from(wide) != key_width {
-            let wanted = count(key_width - usize::from(wide), "key column", "key columns");
+            let wanted = counted(key_width - usize::from(wide), "key column");
             self.bad_clause(clauses.span("by"), &format!("the table needs {wanted}, but `by` names {}", by.len()));
         }
         let mut start = 0;

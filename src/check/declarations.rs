@@ -2,9 +2,9 @@
 
 use super::checker::{Checker, Context};
 use super::clauses::Form::{Flag, Value};
-use super::names::{count, suggest};
+use super::names::suggest;
 use super::*;
-use crate::diagnostic::{Span, closest};
+use crate::diagnostic::{Span, closest, counted};
 use crate::model::Tolerances;
 use crate::syntax::ast::{Clause, Expr, ExprKind, Head, Infix, Link};
 
@@ -137,8 +137,7 @@ impl<'a> Checker<'a> {
         let Some(parts) = parts.into_iter().collect::<Option<Vec<_>>>() else { return };
         let key: Vec<_> = parts.into_iter().flatten().collect();
         if let Some(arity) = arity.filter(|&arity| arity != key.len()) {
-            let message =
-                format!("the parameter takes {}, but this key has {}", count(arity, "index", "indices"), key.len());
+            let message = format!("the parameter takes {}, but this key has {}", counted(arity, "index"), key.len());
             self.report(Diagnostic::error("E0203", message).at(path.last().map(|part| part.span), ""));
         }
         out.push((key, value));

@@ -2,9 +2,9 @@
 
 use super::builtin::Meaning;
 use super::checker::{Binding, Checker, Context};
-use super::names::{Resolved, count};
+use super::names::Resolved;
 use super::*;
-use crate::diagnostic::Span;
+use crate::diagnostic::{Span, counted};
 use crate::model::{Binary, Unary};
 use crate::syntax::ast::{Expr, ExprKind, Prefix};
 
@@ -100,11 +100,13 @@ impl<'a> Checker<'a> {
 
     fn wrong_arity(&mut self, id: SymbolId, given: usize, span: Span) -> Term {
         let symbol = &self.program[id];
-        let wanted = count(symbol.arity.unwrap_or_default(), "index", "indices");
-        let message = format!("`{}` takes {wanted}, but is given {given}", symbol.name);
-        self.fail(
-            Diagnostic::error("E0203", message).at(span, format!("needs {wanted}")).at(symbol.span, "declared here"),
-        )
+        let name = &symbol.name;
+        let wanted = counted(symbol.arity.unwrap_or_default(), "index");
+        let error = Diagnostic::error("E0203", format!("`{name}` takes {wanted}, but is given {given}"))
+            .at(span, format!("needs {wanted}"))
+            .at(symbol.span, "declared here");
+        let advice = (given == 0).then(|| format!("name an entry, or add them up: `sum({name}[...] for ... in ...)`"));
+        self.fail(advice.into_iter().fold(error, Diagnostic::help))
     }
 
     fn misplaced_literal(&mut self, span: Span) -> Term {

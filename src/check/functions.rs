@@ -3,9 +3,9 @@
 
 use super::checker::{Checker, Context, Frame};
 use super::clauses::Form;
-use super::names::{count, suggest};
+use super::names::suggest;
 use super::*;
-use crate::diagnostic::{Span, closest};
+use crate::diagnostic::{Span, closest, counted};
 use crate::syntax::ast::{Expr, Extern, Function};
 use rustc_hash::FxHashMap;
 
@@ -59,8 +59,7 @@ impl<'a> Checker<'a> {
         if parameters.len() == given {
             return true;
         }
-        let message =
-            format!("`{name}` takes {}, but is given {given}", count(parameters.len(), "argument", "arguments"));
+        let message = format!("`{name}` takes {}, but is given {given}", counted(parameters.len(), "argument"));
         self.report(
             Diagnostic::error("E0211", message).at(span, format!("expected `{name}({})`", parameters.join(", "))),
         );

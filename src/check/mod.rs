@@ -24,7 +24,6 @@ mod tests;
 
 pub use builtin::{BUILTINS, Builtin};
 pub use files::{Loader, STANDARD_LIBRARY};
-pub use names::count;
 pub use program::*;
 pub use rows::try_option;
 pub use step::*;

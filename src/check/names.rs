@@ -22,11 +22,6 @@ pub fn suggest(error: Diagnostic, span: Span, near: Option<&str>) -> Diagnostic 
     }
 }
 
-/// As in "1 index" and "2 indices".
-pub fn count(number: usize, one: &str, many: &str) -> String {
-    format!("{number} {}", if number == 1 { one } else { many })
-}
-
 impl<'a> Checker<'a> {
     pub fn add_symbol(&mut self, span: Span, kind: SymbolKind, arity: Option<usize>) -> SymbolId {
         let (statement, file) = self.statement;
@@ -196,7 +191,12 @@ impl<'a> Checker<'a> {
             let builtins = BUILTINS.iter().filter(|it| it.parameters.is_empty() != is_called).map(|it| it.name);
             let candidates: Vec<_> = locals.chain(globals).chain(builtins).collect();
             let other_case = candidates.iter().copied().filter(|it| it.eq_ignore_ascii_case(name)).min();
-            suggest(error, span, other_case.or_else(|| closest(name, candidates)))
+            match other_case.or_else(|| closest(name, candidates)) {
+                None if !is_called => {
+                    error.help(format!("declare it first; if it is a label, write \"{name}\" in quotes"))
+                }
+                near => suggest(error, span, near),
+            }
         };
         self.report(error);
     }

@@ -1,9 +1,8 @@
 //! Expressions that make sets or ask about them.
 
 use super::checker::Checker;
-use super::names::count;
 use super::*;
-use crate::diagnostic::Span;
+use crate::diagnostic::{Span, counted};
 use crate::syntax::ast::{Expr, Items, Link};
 
 /// Of a set's members, and of a declaration's key.
@@ -36,8 +35,8 @@ impl<'a> Checker<'a> {
     }
 
     pub fn unlike_members(&mut self, wanted: usize, given: usize, span: Span) -> Term {
-        let message = format!("the set's members have {}, but this has {given}", count(wanted, "label", "labels"));
-        let error = Diagnostic::error("E0203", message).at(span, count(given, "label", "labels"));
+        let message = format!("the set's members have {}, but this has {given}", counted(wanted, "label"));
+        let error = Diagnostic::error("E0203", message).at(span, counted(given, "label"));
         self.fail(if wanted == 1 {
             error.help("a set of pairs is declared as `set Arcs within A * B;`")
         } else {

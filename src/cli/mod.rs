@@ -16,6 +16,7 @@ mod sweep;
 mod watch;
 mod wording;
 
+use crate::api::load::Format;
 use arguments::{Arguments, Command};
 use clap::Parser;
 use session::Session;
@@ -43,6 +44,9 @@ pub fn run_command() -> ExitCode {
         [stub, rest @ ..] if rest.iter().any(|word| word == "-AMPL") => {
             Session::run(began, false, |session| ampl::run(stub.as_ref(), rest, session))
         }
+        [file, ..] if Format::by_extension(file.as_ref()).is_some() => Session::run(began, true, |_| {
+            Err(session::Failure::Usage(format!("a command comes first, as in `slpc solve {}`", file.display())))
+        }),
         _ => dispatch(Arguments::parse_from(arguments).command, began),
     };
     ExitCode::from(exit as u8)

@@ -63,7 +63,10 @@ pub(super) fn measure(reader: impl Read, limit: u64) -> io::Result<u64> {
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
-    Diagnostic::error("E0401", format!("cannot read `{}`: {}", path.display(), reason(error, "there is no such file")))
+    let name = path.display().to_string();
+    let message = format!("cannot read `{}`: {}", name.replace('\n', "\\n"), reason(error, "there is no such file"));
+    let error = Diagnostic::error("E0401", message);
+    if name.contains(['\\', '\n']) { error.help("write `/` between the folders of a path") } else { error }
 }
 
 fn reason(error: &io::Error, not_found: &str) -> String {

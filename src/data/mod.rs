@@ -5,6 +5,7 @@ mod delimited;
 mod file;
 mod grid;
 mod header;
+mod notes;
 mod number;
 mod table;
 #[cfg(test)]

@@ -6,7 +6,7 @@ use super::file::{MEBIBYTE, decode, read_limited};
 use super::grid::{Grid, Kind, Line, column_letters};
 use super::header::{self, same_title};
 use super::number::{self, Decimal};
-use super::{totals, workbook};
+use super::{notes, totals, workbook};
 use crate::diagnostic::{Diagnostic, FileId, Sources, Span, closest};
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -82,6 +82,9 @@ impl Table {
         table.check_widths()?;
         table.choose_columns();
         totals::refuse(&table)?;
+        if request.set.is_some() {
+            notes::refuse(&table)?;
+        }
         Ok(table)
     }
 

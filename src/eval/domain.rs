@@ -2,7 +2,7 @@
 
 use super::NO_QUERIES;
 use super::interpreter::{Interpreter, addends};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, rounded};
 use crate::model::{Binary, Node, NodeId, Problem, Unary};
 
 /// A value that fails is reported before a derivative that does.
@@ -157,8 +157,6 @@ impl Search<'_> {
 }
 
 fn number(value: f64) -> String {
-    let rounded: f64 = format!("{value:.8e}").parse().unwrap_or(value);
     // Rounding must not hide that 1.0000000001 is outside a domain.
-    let value = if rounded.abs() == 1.0 { value } else { rounded } + 0.0;
-    if value == 0.0 || (1e-4..1e9).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+    rounded(value, if (value.abs() - 1.0).abs() < 1e-8 { 17 } else { 9 })
 }

@@ -4,7 +4,7 @@
 //! such weights are exactly the irreducible conflicts (Gleeson and Ryan), so one linear program finds one, and
 //! minimising the total weight favours a small one.
 
-use super::requirement::Requirement;
+use super::requirement::{Requirement, variables_in};
 use crate::lp::{Algorithm, LinearProgram, LpStatus, Simplex};
 use crate::model::Problem;
 use crate::monitor::Monitor;
@@ -13,13 +13,17 @@ use crate::monitor::Monitor;
 const ROUNDING: f64 = 1e-9;
 
 /// Each member of a conflict, with the relaxation of it alone that ends the conflict.
-pub fn find(problem: &Problem, candidates: &[Requirement], monitor: &Monitor) -> Option<Vec<(Requirement, f64)>> {
-    let bound_row = problem.variables.len();
+pub type Certificate = Vec<(Requirement, f64)>;
+
+pub fn find(problem: &Problem, candidates: &[Requirement], monitor: &Monitor) -> Option<Certificate> {
+    let held = variables_in(problem, candidates);
+    let held: Vec<_> = (0..held.len()).filter(|&variable| held[variable]).collect();
+    let bound_row = held.len();
     let mut sums = vec![0.0; bound_row + 1];
     sums[bound_row] = -1.0;
     let column = |requirement: Requirement| {
         let linear = requirement.subject.linear_part(problem).into_iter();
-        let entries = linear.map(|(variable, weight)| (variable as usize, weight));
+        let entries = linear.map(|(variable, weight)| (held.partition_point(|&it| it < variable as usize), weight));
         let entries = entries.chain([(bound_row, requirement.bound(problem))]);
         entries.map(move |(row, element)| (row, requirement.side.outward() * element))
     };

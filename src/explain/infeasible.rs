@@ -4,7 +4,7 @@ use super::isolate::{Isolated, isolate};
 use super::listing::{Item, list};
 use super::requirement::{Requirement, Subject, of_rows, of_variables, variables_in};
 use super::subsystem::Trials;
-use super::{certificate, mend};
+use super::{contradiction, mend, suspects};
 use crate::controls::Controls;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::model::{Domain, Problem, Solution, Status};
@@ -18,7 +18,9 @@ const MENDS_CONFLICT: &str = "the least change that ends this conflict, though o
 pub fn explain(problem: &Problem, solution: &Solution, controls: &Controls, monitor: &Monitor) -> Vec<Diagnostic> {
     let (feastol, discrete) = (controls.feastol, problem.is_discrete());
     let trials = Trials { problem, monitor, feastol, point: &solution.values, discrete };
-    let linear = linear_conflicts(&trials);
+    let is_wanted = solution.status == Status::Infeasible && !monitor.should_stop();
+    let contradiction = is_wanted.then(|| contradiction::find(problem, feastol)).flatten();
+    let linear = linear_conflicts(&trials, contradiction.and_then(contradiction::subject));
     if !linear.is_empty() {
         return linear;
     }
@@ -29,16 +31,16 @@ pub fn explain(problem: &Problem, solution: &Solution, controls: &Controls, moni
     } else {
         isolate(&relaxed).map(|conflict| local_conflict(&trials, &conflict, solution.status))
     };
-    conflict.into_iter().collect()
+    conflict.or_else(|| Some(contradiction::explain(problem, contradiction?))).into_iter().collect()
 }
 
-fn linear_conflicts(trials: &Trials) -> Vec<Diagnostic> {
+fn linear_conflicts(trials: &Trials, hint: Option<Subject>) -> Vec<Diagnostic> {
     let problem = trials.problem;
     let linear_rows = of_rows(problem).filter(|row| row.subject.is_linear(problem));
     let mut candidates: Vec<_> = linear_rows.chain(of_variables(problem)).collect();
     let mut reasons = Vec::new();
     while reasons.len() < CONFLICTS
-        && let Some(conflict) = certificate::find(problem, &candidates, trials.monitor)
+        && let Some(conflict) = suspects::find(problem, &candidates, hint, trials.monitor)
     {
         let members: Vec<_> = conflict.iter().map(|member| member.0).collect();
         let message = format!("{} {}", census(&members), cannot_hold(&members));

@@ -1,6 +1,6 @@
 //! Lists of rows and variables in a message, kept short enough to read.
 
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Span, rounded};
 
 const PLACES: usize = 24;
 const ITEMS_PER_PLACE: usize = 6;
@@ -43,8 +43,6 @@ pub fn shortened(mut texts: Vec<String>) -> Vec<String> {
     texts
 }
 
-/// A number to seven significant digits.
 pub fn figure(value: f64) -> String {
-    let rounded = format!("{value:.6e}").parse().unwrap_or(value) + 0.0;
-    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+    rounded(value, 7)
 }

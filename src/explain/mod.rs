@@ -1,6 +1,7 @@
 //! Why a solve failed: the rows that conflict, the variables that run away, or what did not settle.
 
 mod certificate;
+mod contradiction;
 mod infeasible;
 mod isolate;
 mod listing;
@@ -9,6 +10,7 @@ mod requirement;
 mod scaling;
 mod stalled;
 mod subsystem;
+mod suspects;
 #[cfg(test)]
 mod tests;
 mod unbounded;
@@ -26,7 +28,9 @@ pub fn explain(problem: &Problem, solution: &Solution, controls: &Controls, moni
     let monitor = monitor.silent().within(SECONDS);
     let mut reasons = match solution.status {
         Status::Optimal | Status::LocallyOptimal => return Vec::new(),
-        Status::Feasible if solution.unsettled.is_empty() => return Vec::new(),
+        Status::Feasible if solution.unsettled.is_empty() && !scaling::has_large(&solution.values) => {
+            return Vec::new();
+        }
         Status::Unbounded => return vec![unbounded::explain(problem, solution, &monitor)],
         Status::Infeasible | Status::LocallyInfeasible => infeasible::explain(problem, solution, controls, &monitor),
         Status::Feasible | Status::Converged | Status::Limit | Status::Error => Vec::new(),

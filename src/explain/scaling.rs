@@ -10,6 +10,10 @@ use crate::monitor::Monitor;
 /// The largest harmless number, and ratio of two coefficients in a row.
 const LARGE: f64 = 1e9;
 
+pub fn has_large(point: &[f64]) -> bool {
+    point.iter().any(|value| value.abs() > LARGE)
+}
+
 pub fn explain(problem: &Problem, point: &[f64], monitor: &Monitor) -> Option<Diagnostic> {
     let mut items: Vec<_> = (0..problem.function_count()).filter_map(|it| coefficients(problem, it)).collect();
     if !point.is_empty() && !problem.is_linear() && !monitor.should_stop() {
@@ -17,11 +21,12 @@ pub fn explain(problem: &Problem, point: &[f64], monitor: &Monitor) -> Option<Di
     }
     let large = point.iter().enumerate().filter(|(_, value)| value.abs() > LARGE);
     items.extend(large.map(|(at, &value)| Subject::Variable(at).item(problem, &format!(" is {}", figure(value)))));
+    let runaway = if has_large(point) { "; a huge value may mean that a bound is missing" } else { "" };
     (!items.is_empty()).then(|| {
-        list(Diagnostic::warning("W0706", "the model is badly scaled"), items).help(
+        list(Diagnostic::warning("W0706", "the model is badly scaled"), items).help(format!(
             "choose units that keep values and coefficients between 0.001 and 1e6, and bound variables away from \
-             where a formula is steep",
-        )
+             where a formula is steep{runaway}"
+        ))
     })
 }
 

@@ -12,7 +12,7 @@ fn add_row(problem: &mut Problem, lower: f64, upper: f64, linear: &[(u32, f64)])
 
 fn conflict(problem: &Problem) -> Option<Vec<(Requirement, f64)>> {
     let candidates: Vec<_> = of_rows(problem).chain(of_variables(problem)).collect();
-    certificate::find(problem, &candidates, &Monitor::default())
+    suspects::find(problem, &candidates, None, &Monitor::default())
 }
 
 /// Whether the requirements can hold, each loosened by its amount; by the primal program, not the certificate's.

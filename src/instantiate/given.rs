@@ -6,9 +6,9 @@ use super::scalar::{Scalar, Tuple};
 use super::set::Set;
 use super::tables::{Reader, Records};
 use super::{Datum, Inputs, Supplied};
-use crate::check::{Definition, Filling, Item, ParamDefinition, Program, Shape, SymbolId, SymbolKind, count};
+use crate::check::{Definition, Filling, Item, ParamDefinition, Program, Shape, SymbolId, SymbolKind};
 use crate::data::Cell;
-use crate::diagnostic::{Diagnostic, Mark, Span, closest};
+use crate::diagnostic::{Diagnostic, Mark, Span, closest, counted};
 use crate::model::Label;
 
 /// Holds the names and keys from outside to the declarations, before any work is done.
@@ -49,7 +49,7 @@ fn check_input<'k>(
         Some(error(format!("`{name}` is computed, so it cannot be set")).help("write `default` in place of its `=`"))
     } else {
         let given = keys.into_iter().map(Vec::len).find(|&given| given != arity)?;
-        Some(error(format!("`{name}` takes {}, but is given {given}", count(arity, "index", "indices"))))
+        Some(error(format!("`{name}` takes {}, but is given {given}", counted(arity, "index"))))
     }
 }
 

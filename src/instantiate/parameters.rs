@@ -5,8 +5,8 @@ use super::limits::within_entries;
 use super::machine::{Machine, Result, amend};
 use super::scalar::Scalar;
 use super::set::Set;
-use crate::check::{Filling, Item, ParamDefinition, Requirement, SetDefinition, Term, count};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::check::{Filling, Item, ParamDefinition, Requirement, SetDefinition, Term};
+use crate::diagnostic::{Diagnostic, Span, counted};
 use crate::syntax::ast::Infix;
 use rustc_hash::FxHashSet;
 
@@ -190,8 +190,8 @@ impl Machine<'_> {
 fn fits(values: usize, rows: Option<usize>, domain: &Set, span: Span) -> Result<()> {
     let first_len = Some(domain.factors()).filter(|factors| factors.len() > 1).map(|factors| factors[0].len());
     let (given, wanted) = match rows.zip(first_len) {
-        Some((rows, len)) if rows != len => (count(rows, "row", "rows"), len),
-        _ if values != domain.len() => (count(values, "value", "values"), domain.len()),
+        Some((rows, len)) if rows != len => (counted(rows, "row"), len),
+        _ if values != domain.len() => (counted(values, "value"), domain.len()),
         _ => return Ok(()),
     };
     let error = Diagnostic::error("E0305", format!("the list has {given}, but its index set needs {wanted}"));

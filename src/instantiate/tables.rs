@@ -3,9 +3,9 @@
 use super::Inputs;
 use super::machine::{Result, Stop};
 use super::scalar::{Scalar, Texts};
-use crate::check::{DataStatement, Program, count};
+use crate::check::{DataStatement, Program};
 use crate::data::{Cell, Decimal, Request, Table};
-use crate::diagnostic::{Diagnostic, Sources};
+use crate::diagnostic::{Diagnostic, Sources, counted};
 use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -43,7 +43,7 @@ impl Records {
         let holds_values =
             |(_, title): &(_, String)| !statement.wide && table.column(title).is_ok_and(|it| is_key(&it));
         if table.column_count() < width || statement.by.is_empty() && statement.parameters.iter().any(holds_values) {
-            let message = format!("{} must start with {}", table.name(), count(width, "key column", "key columns"));
+            let message = format!("{} must start with {}", table.name(), counted(width, "key column"));
             let error = Diagnostic::error("E0305", message).at(table.header_span(), "the column titles");
             return Err(error.help("if the keys are in other columns, name them with `by (\"title\", ...)`").into());
         }

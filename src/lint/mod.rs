@@ -6,7 +6,7 @@ mod stated;
 #[cfg(test)]
 mod tests;
 
-use crate::diagnostic::{Diagnostic, Sources};
+use crate::diagnostic::{Diagnostic, Sources, rounded};
 use crate::model::Problem;
 use crate::presolve::{Interval, node_intervals};
 
@@ -31,12 +31,7 @@ pub fn lint(problem: &Problem, sources: &Sources) -> Vec<Diagnostic> {
 
 /// With six digits, which hides the outward rounding of interval arithmetic.
 fn show(number: f64) -> String {
-    let rounded = format!("{number:.5e}").parse().unwrap_or(number);
-    match rounded.abs() {
-        ..1e-300 => "0".to_owned(),
-        1e-4..1e15 => rounded.to_string(),
-        _ => format!("{rounded:e}"),
-    }
+    rounded(if number.abs() < 1e-300 { 0.0 } else { number }, 6)
 }
 
 /// As in "from 0 to 5" and "at least 2".

@@ -25,8 +25,10 @@ impl Outcome<'_> {
         !self.solution.values.is_empty() || self.solution.status.is_solved()
     }
 
+    /// None where it is proved that no point is best.
     pub(super) fn objective(&self) -> Option<f64> {
-        self.has_point().then_some(self.solution.objective + 0.0)
+        let is_proved = matches!(self.solution.status, Status::Infeasible | Status::Unbounded);
+        (self.has_point() && !is_proved).then_some(self.solution.objective + 0.0)
     }
 
     pub(super) fn violation(&self) -> Option<f64> {

@@ -115,6 +115,13 @@ fn advice(previous: Token, found: Token, written: &str, expected: &[&str]) -> Op
     let advice = match found {
         Token::Colon if previous.declares() => "give it a name before the `:`",
         _ if previous == Token::Number && found.is_name() => "a product needs its `*`, as in `2 * x`",
+        Token::Number if previous == Token::Comma && written.len() == 3 => {
+            "a number has no commas: write `1000` or `1_000`"
+        }
+        _ if previous == Token::Percent && expected.contains(&"number") => "`%` is the remainder; write 5% as `0.05`",
+        Token::If if previous.ends_operand() && expected.contains(&";") => {
+            "a filter goes in the brackets, `name[t in T if t > 1]`, and a choice is `if condition then a else b`"
+        }
         Token::OpenBrace if previous.is_name() => {
             "indices go in square brackets, `x[i in A]`, and a sum is written `sum(x[i] for i in A)`"
         }

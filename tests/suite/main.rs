@@ -6,6 +6,7 @@ mod editors;
 mod formats;
 mod integers;
 mod language;
+mod layers;
 mod library;
 mod native;
 mod planning;

@@ -118,6 +118,10 @@ impl Loaded {
         if self.warnings.iter().any(Diagnostic::is_error) {
             return Err(self.warnings);
         }
+        if Format::by_extension(path) != Some(Format::Mps) && self.controls.files != Controls::default().files {
+            let note = "the controls for reading MPS, such as `rhsname`, have no effect on this kind of model";
+            self.warnings.push(Diagnostic::warning("W0808", note));
+        }
         self.name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         self.problem.sense = match (settings.sense, self.controls.objsense) {
             (Some(sense), _) => sense,

@@ -14,6 +14,7 @@ fn a_wrong_command_line_exits_with_2() {
     let folder = workshop();
     for (line, complaint) in [
         ("solve", "<FILE>"),
+        ("shop.slpm", "slpc solve shop.slpm"),
         ("slove shop.slpm", "solve"),
         ("solve shop.slpm -O maxtim=3", "did you mean `maxtime`"),
         ("solve shop.slpm -O threads=many", "whole number"),
@@ -110,4 +111,15 @@ fn a_linearisation_is_taken_at_the_point_given() {
         folder.line(&format!("build m.slpm -o linear.mps --linearization {flags}")).exits(0);
         crate::support::assert_solved(&folder.line("solve linear.mps --json").json(), "optimal", objective);
     }
+}
+
+#[test]
+fn a_control_for_matrices_says_that_a_model_ignores_it() {
+    workshop().line("check shop.slpm -O rhsname=WINTER").exits(0).says("W0808");
+}
+
+#[test]
+fn a_typographic_minus_in_a_matrix_is_named() {
+    let folder = Folder::with(&[("m.mps", "ROWS\n N cost\nCOLUMNS\n x cost −1\nENDATA\n")]);
+    folder.line("check m.mps").exits(1).says("typographic minus");
 }

@@ -67,3 +67,13 @@ fn warnings_do_not_fail_a_check() {
     let run = Folder::with(&[("model.slpm", model)]).run(&["check", "model.slpm"]);
     assert!(run.code == 0 && run.stderr.contains("W0201") && run.stderr.contains("`x[2]` is in no row"), "{run:?}");
 }
+
+#[test]
+fn habits_from_spreadsheets_and_other_languages_get_advice() {
+    refused("param limit = 1,000;", &["`1_000`"]);
+    refused("var x[1..3];\nminimize z: sum(x);", &["`sum(x[...] for"]);
+    refused("param share = 5%;", &["`0.05`"]);
+    refused("set Crudes = {Brent, Urals};", &["write \"Brent\" in quotes"]);
+    refused("var x[1..3];\nconstraint c[t in 1..3]: x[t] >= 1 if t > 1;", &["a filter goes in the brackets"]);
+    refused("set Feeds;\ndata Feeds from \"tables\\new.csv\";", &["`tables\\new.csv`", "write `/`"]);
+}

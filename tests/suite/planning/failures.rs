@@ -84,3 +84,26 @@ constraint steep: 1e12 * (x^5 + y^3 + x * y) == 3e12;\nconstraint curve: x^3 - y
     let shown = ["W0705", "curve is off by", "had not settled", "W0706", "steep has coefficients of 1e12"];
     assert_explains(model, &["-O", "iterlimit=1", "-O", "starts=1"], &shown, &[]);
 }
+
+#[test]
+fn a_conflict_that_propagation_misses_is_found_in_a_large_model() {
+    let model = "set T = 1..2000;\nvar x[T];\nvar y[T];
+constraint total[t in T]: x[t] + y[t] >= 3;\nconstraint step[t in 2..2000]: x[t] - x[t - 1] <= 1;
+constraint ceiling: x[1500] + y[1500] <= 2;";
+    assert_explains(model, &[], &["2 constraints cannot hold", "total[1500]", "ceiling:"], &["step["]);
+}
+
+#[test]
+fn an_objective_with_no_value_within_the_limits_is_pointed_at() {
+    let model = "var level;\nconstraint low: level <= 3;\nmaximize benefit: ln(level - 5);";
+    assert_explains(model, &[], &["E0707", "model.slpm:3:", "has no value"], &[]);
+}
+
+#[test]
+fn a_model_with_no_best_point_shows_no_objective() {
+    for model in ["var x;\nminimize cost: x;\nconstraint crossed: 7 <= x <= 6;", "var x;\nminimize cost: x;"] {
+        let run = Folder::with(&[("model.slpm", model)]).run(&["solve", "model.slpm"]);
+        assert!(run.code == 3 && !run.stdout.contains("\nobjective"), "{run:?}");
+        assert!(crate::support::solve(model, &[])["objective"].is_null());
+    }
+}

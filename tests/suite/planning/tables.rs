@@ -96,3 +96,13 @@ fn a_gzip_bomb_is_refused() {
     encoder.write_all(&vec![b','; 1 << 20]).unwrap();
     assert_refused(&run(MODEL, encoder.finish().unwrap().repeat(300)), &["E0401", "256 MiB"]);
 }
+
+#[test]
+fn a_remark_under_a_table_is_not_taken_for_a_member() {
+    for remark in ["Source: the May plan", "\nprices are per tonne,,", "# checked"] {
+        let run = run(MODEL, format!("{CLEAN}{remark}\n"));
+        assert!(run.code == 1 && run.stderr.contains("E0410"), "{run:?}");
+    }
+    let member = run(MODEL, format!("{CLEAN}Arab Light,,\n"));
+    assert!(member.stderr.contains(r#"`supply["Arab Light"]`"#), "{member:?}");
+}

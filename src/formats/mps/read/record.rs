@@ -89,14 +89,20 @@ impl<'a> Source<'a> {
     }
 
     pub fn finite(self, field: &str) -> Result<f64, Diagnostic> {
-        let message = || format!("expected a finite number, found `{}`", excerpt(field));
-        number(field).filter(|value| value.is_finite()).ok_or_else(|| self.error("E-12011", field, message()))
+        number(field).filter(|value| value.is_finite()).ok_or_else(|| self.expected("a finite number", field))
     }
 
     /// A number that may be infinite, and spelled so.
     pub fn limit(self, field: &str) -> Result<f64, Diagnostic> {
-        let message = || format!("expected a number, found `{}`", excerpt(field));
-        limit(field).ok_or_else(|| self.error("E-12011", field, message()))
+        limit(field).ok_or_else(|| self.expected("a number", field))
+    }
+
+    fn expected(self, what: &str, field: &str) -> Diagnostic {
+        let error = self.error("E-12011", field, format!("expected {what}, found `{}`", excerpt(field)));
+        match field.chars().find(|character| matches!(character, '−' | '–' | '—')) {
+            Some(dash) => error.help(format!("`{dash}` is a typographic minus; write `-`")),
+            None => error,
+        }
     }
 
     pub fn sections(self, is_revision: bool) -> Result<Vec<Section<'a>>, Diagnostic> {

@@ -101,6 +101,7 @@ pub fn counted(count: usize, noun: &str) -> String {
     match (count, noun) {
         (1, _) => format!("1 {noun}"),
         (_, "index") => format!("{count} indices"),
+        (_, "entry") => format!("{count} entries"),
         _ => format!("{count} {noun}s"),
     }
 }

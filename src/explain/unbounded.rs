@@ -7,6 +7,13 @@ use crate::lp::{Algorithm, LinearProgram, LpStatus, Simplex};
 use crate::model::{Problem, Solution};
 use crate::monitor::Monitor;
 
+/// The LP solver takes a bound of this size for none.
+const NO_BOUND: f64 = 1e20;
+
+fn is_open(bound: f64) -> bool {
+    bound.abs() >= NO_BOUND
+}
+
 pub fn explain(problem: &Problem, solution: &Solution, monitor: &Monitor) -> Diagnostic {
     let item = |(variable, direction): (usize, f64), reached: String| {
         let verb = if direction > 0.0 { "rises" } else { "falls" };
@@ -25,7 +32,7 @@ pub fn explain(problem: &Problem, solution: &Solution, monitor: &Monitor) -> Dia
 
 /// A sparse improving direction that no row or bound ever stops. Variables in formulas stay put, so it is exact.
 fn ray(problem: &Problem, monitor: &Monitor) -> Option<Vec<(usize, f64)>> {
-    let cone = |bound: f64| if bound.is_finite() { 0.0 } else { bound };
+    let cone = |bound: f64| if is_open(bound) { bound } else { 0.0 };
     let (mut lower, mut upper): (Vec<_>, Vec<_>) =
         problem.rows.iter().map(|it| (cone(it.lower), cone(it.upper))).unzip();
     lower.push(-problem.sense.sign());
@@ -40,7 +47,7 @@ fn ray(problem: &Problem, monitor: &Monitor) -> Option<Vec<(usize, f64)>> {
     let mut program = LinearProgram::new(lower, upper);
     let mut moves = Vec::new();
     for (index, variable) in problem.variables.iter().enumerate().filter(|&(index, _)| !is_nonlinear[index]) {
-        for direction in [variable.lower, variable.upper].into_iter().filter(|it| it.is_infinite()).map(f64::signum) {
+        for direction in [variable.lower, variable.upper].into_iter().filter(|&it| is_open(it)).map(f64::signum) {
             let entries = columns[index].iter().map(|&(row, weight)| (row, direction * weight));
             program.add_column(1.0, 0.0, f64::INFINITY, entries);
             moves.push((index, direction));
@@ -58,7 +65,7 @@ fn ray(problem: &Problem, monitor: &Monitor) -> Option<Vec<(usize, f64)>> {
 fn farthest(problem: &Problem, point: &[f64]) -> impl Iterator<Item = (usize, f64)> {
     let open = point.iter().copied().enumerate().filter(|&(index, value)| {
         let variable = problem.variables[index];
-        value != 0.0 && (if value > 0.0 { variable.upper } else { variable.lower }).is_infinite()
+        value != 0.0 && is_open(if value > 0.0 { variable.upper } else { variable.lower })
     });
     let largest = open.clone().map(|(_, value)| value.abs()).fold(0.0, f64::max);
     open.filter(move |(_, value)| value.abs() >= largest.min(largest.powf(0.45)))

@@ -86,15 +86,15 @@ impl<'a> View<'a> {
 
     /// As in "12 rows", once the data is known.
     pub fn size(self, symbol: &Symbol) -> Option<String> {
-        let (one, many) = match symbol.kind {
+        let noun = match symbol.kind {
             _ if symbol.module.is_some() => return None,
-            SymbolKind::Set if symbol.arity == Some(0) => ("member", "members"),
+            SymbolKind::Set if symbol.arity == Some(0) => "member",
             _ if symbol.arity == Some(0) => return None,
-            SymbolKind::Set | SymbolKind::Sos => ("set", "sets"),
-            SymbolKind::Var => ("variable", "variables"),
-            SymbolKind::Constraint | SymbolKind::Report => ("row", "rows"),
-            _ => ("entry", "entries"),
+            SymbolKind::Set | SymbolKind::Sos => "set",
+            SymbolKind::Var => "variable",
+            SymbolKind::Constraint | SymbolKind::Report => "row",
+            _ => "entry",
         };
-        self.analysis.sizes.get(&symbol.name).map(|&size| crate::check::count(size, one, many))
+        self.analysis.sizes.get(&symbol.name).map(|&size| crate::diagnostic::counted(size, noun))
     }
 }

@@ -73,6 +73,7 @@ fn an_unbounded_model_names_the_variables_that_run_away() {
 maximize profit: 3 * sold - 2 * bought + other;\nconstraint balance: sold + stored == bought;";
     let shown = ["`profit` improves without limit", "bought rises", "sold rises"];
     assert_explains(model, &[], &shown, &["stored rises", "other rises"]);
+    assert_explains("var x >= 0, <= 1e30;\nmaximize gain: x;", &[], &["x rises without limit"], &[]);
     let curved = "var x init -1;\nvar y >= 0, <= 2;\nminimize cost: x^3 + y;";
     assert_explains(curved, &[], &["x falls without limit"], &["y rises"]);
 }

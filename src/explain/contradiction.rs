@@ -16,7 +16,12 @@ pub fn subject(conflict: Conflict) -> Option<Subject> {
 }
 
 pub fn explain(problem: &Problem, conflict: Conflict) -> Diagnostic {
-    let site = conflict.node.and_then(|node| problem.sites.iter().find(|site| site.0 == node));
+    // A domain is a limit on the operand, so the conflict may come to light there.
+    let site = problem.sites.iter().find(|site| {
+        let mut is_involved = conflict.node == Some(site.0);
+        problem.formulas.for_each_operand(site.0, |operand| is_involved |= conflict.node == Some(operand));
+        is_involved
+    });
     let formula = site.map(|site| Item { span: Some(site.1), text: "this has no value within the limits".into() });
     let row = conflict.row.map(|row| Subject::Row(row).item(problem, " cannot hold"));
     let variable = conflict.variable.map(|variable| Subject::Variable(variable).item(problem, " has no value left"));

@@ -49,7 +49,9 @@ impl Trials<'_> {
         }
         part.set_objective(Sense::Minimize, price);
         let solution = self.solve(&part);
-        solution.status.is_solved().then(|| solution.values[self.problem.variables.len()..].to_vec())
+        // A point that is merely valid may relax far more than it needs to.
+        let is_least = matches!(solution.status, Status::Optimal | Status::LocallyOptimal);
+        is_least.then(|| solution.values[self.problem.variables.len()..].to_vec())
     }
 
     fn solve(&self, part: &Problem) -> Solution {

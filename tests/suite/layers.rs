@@ -11,6 +11,13 @@ fn product_files(folder: &Path) -> Vec<PathBuf> {
     files.filter(|path| path.extension().is_some_and(|extension| extension == "rs")).collect()
 }
 
+/// The first name of a path, or of each path in a group such as `{a, b::c}`.
+fn first_names(path: &str) -> impl Iterator<Item = &str> {
+    let group = path.strip_prefix('{').and_then(|rest| rest.split_once('}'));
+    let paths = group.map_or(vec![path], |(group, _)| group.split(',').map(str::trim).collect());
+    paths.into_iter().filter_map(|path| path.split(|it: char| !it.is_alphanumeric() && it != '_').next())
+}
+
 #[test]
 fn imports_follow_the_order_of_the_layers() {
     let root = fs::read_to_string(project("src/lib.rs")).unwrap();
@@ -19,11 +26,11 @@ fn imports_follow_the_order_of_the_layers() {
     for (depth, layer) in layers.iter().enumerate() {
         let folder = PathBuf::from(project(&format!("src/{layer}")));
         for file in if folder.is_dir() { product_files(&folder) } else { Vec::new() } {
-            // A group, or a name that the root exports, would hide the layer, so both are refused too.
             for path in fs::read_to_string(&file).unwrap().split("crate::").skip(1) {
-                let name = path.split(|it: char| !it.is_alphanumeric() && it != '_').next().unwrap();
-                assert!(layers[..=depth].contains(&name), "{} imports `crate::{name}`", file.display());
-                imports += 1;
+                for name in first_names(path) {
+                    assert!(layers[..=depth].contains(&name), "{} imports `crate::{name}`", file.display());
+                    imports += 1;
+                }
             }
         }
     }

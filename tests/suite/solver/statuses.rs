@@ -63,7 +63,7 @@ fn a_domain_error_that_cannot_be_avoided_is_located() {
         "var x;\nvar y;\nminimize f: x^2 + y^2;\nconstraint c: ln(sin(x) * sin(x) + cos(x) * cos(x) - 1.5) <= y;";
     let run = Folder::with(&[("model.slpm", model)]).run(&["solve", "model.slpm", "-O", "starts=2"]);
     assert_eq!(run.code, 3);
-    for part in ["`ln`", "-0.5", "`c`", "model.slpm:4"] {
+    for part in ["`ln(-0.5)`", "`c`", "model.slpm:4"] {
         assert!(run.stderr.contains(part), "{part} is missing: {}", run.stderr);
     }
 }

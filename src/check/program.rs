@@ -79,6 +79,11 @@ impl ParamDefinition {
         self.requirements.iter().any(|(requirement, _)| matches!(requirement, Requirement::In(_)))
     }
 
+    /// Whether its `=` lists entries, which `--set` and a case may override, and is no formula.
+    pub fn is_listed(&self) -> bool {
+        matches!(self.value, Some(Filling::Map(_) | Filling::List { .. }))
+    }
+
     pub fn may_hold_text(&self) -> bool {
         let is_text = |term: &Term| matches!(term.operation, Operation::Text(_));
         self.holds_labels()

@@ -31,6 +31,7 @@ pub fn explain(problem: &Problem, solution: &Solution, controls: &Controls, moni
         Status::Feasible if solution.unsettled.is_empty() && !scaling::has_large(&solution.values) => {
             return Vec::new();
         }
+        Status::Error if solution.diagnostics.iter().any(Diagnostic::is_error) => return Vec::new(),
         Status::Unbounded => return vec![unbounded::explain(problem, solution, &monitor)],
         Status::Infeasible | Status::LocallyInfeasible => infeasible::explain(problem, solution, controls, &monitor),
         Status::Feasible | Status::Converged | Status::Limit | Status::Error => Vec::new(),

@@ -1,7 +1,8 @@
 //! Carries out a program's statements in order. One that fails silences those that need it, and the rest go on.
 
 use super::entries::Store;
-use super::given::{Given, check_inputs};
+use super::fit::check_inputs;
+use super::given::Given;
 use super::machine::{Machine, Result, Stop};
 use super::native::Natives;
 use super::scalar::Texts;

@@ -98,7 +98,7 @@ impl Template {
             };
             return Err(refuse(format!("the model has no parameter `{name}`")).help(help));
         };
-        if symbol.is_computed {
+        if symbol.is_computed && !definition.is_listed() {
             return Err(refuse(format!("`{name}` is computed, so a case cannot set it"))
                 .at(symbol.span, "computed here")
                 .help("write `default` in place of `=`"));

@@ -42,13 +42,18 @@ fn a_failing_case_does_not_stop_the_rest() {
 
 #[test]
 fn a_wrong_column_is_refused_before_any_solve() {
-    for (title, complaint) in
-        [("capacty", "did you mean `capacity`"), ("price", "indices"), ("hours[chair]", "computed")]
-    {
-        let run =
-            with_cases(&format!("case,{title}\na,1\n")).line(SWEEP).exits(1).says("cases.csv:1:6").says(complaint);
-        assert_eq!(run.stdout, "");
+    for (title, complaint) in [("capacty", "did you mean `capacity`"), ("price", "indices"), ("_twice", "computed")] {
+        let folder = with_cases(&format!("case,{title}\na,1\n"));
+        folder.write("shop.slpm", folder.read("shop.slpm") + "param _twice = 2 * capacity;");
+        assert_eq!(folder.line(SWEEP).exits(1).says("cases.csv:1:6").says(complaint).stdout, "");
     }
+}
+
+#[test]
+fn a_case_overrides_a_listed_entry_as_set_does() {
+    let folder = with_cases("hours[chair]\n1\n");
+    assert_eq!(column(&folder.line(&format!("{SWEEP} --json")).exits(0).json(), "objective"), [400.0]);
+    assert_eq!(folder.line("solve shop.slpm --json --set hours[chair]=1").json()["objective"], 400.0);
 }
 
 #[test]

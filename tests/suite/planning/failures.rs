@@ -98,6 +98,7 @@ constraint ceiling: x[1500] + y[1500] <= 2;";
 fn an_objective_with_no_value_within_the_limits_is_pointed_at() {
     let model = "var level;\nconstraint low: level <= 3;\nmaximize benefit: ln(level - 5);";
     assert_explains(model, &[], &["E0707", "model.slpm:3:", "has no value"], &[]);
+    assert_explains("var x fix 0;\nminimize cost: 1 / x;", &[], &["E0601"], &["badly scaled"]);
 }
 
 #[test]

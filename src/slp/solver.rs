@@ -139,7 +139,7 @@ impl<'a> Solver<'a> {
         if super::tune("V", 0.0) > 0.0 {
             eprintln!("factor cost {cost:.1e} per nonzero {:.0}", cost / prepared.nonzeros() as f64);
         }
-        cost > super::tune("BS", 150.0) * prepared.nonzeros() as f64 + 3e5 && prepared.is_multilinear()
+        cost > (60.0 * prepared.nonzeros() as f64).max(1e6) && prepared.is_multilinear()
     }
 
     fn may_go_on(&self) -> bool {

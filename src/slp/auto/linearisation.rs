@@ -11,7 +11,8 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 impl Slp<'_, '_> {
     pub(super) fn steered_step(&mut self) -> ControlFlow<Outcome, LinearStep> {
-        let mut linear = self.solvable_step()?;
+        let before = self.context.work;
+let mut linear = self.solvable_step()?;
         for _ in 0..tune("SR", 3.0) as usize {
             if !self.is_reckless(&linear) || !self.penalties.escalate(&self.scaling, &linear, tune("SF", 10.0)) {
                 break;
@@ -20,12 +21,9 @@ impl Slp<'_, '_> {
             let Ok(step) = self.subproblem.solve(self.context, &self.scaling, Algorithm::Primal) else { break };
             linear = self.subproblem.describe(self.context, &self.point, &self.scaling, step);
         }
-        let is_idle = self.is_idle(&linear);
-        self.escalation = if is_idle {
-            (tune("SI", 1.5) * self.escalation).clamp(tune("WE", 2.0), tune("SX", 30.0))
-        } else {
-            tune("WE", 2.0)
-        };
+        // Slow rises give better optima, but dear LPs cannot afford many of them.
+let least = ((self.context.work - before) / tune("WC", 5e7)).clamp(2.0, 10.0);
+self.escalation = if self.is_idle(&linear) { (1.5 * self.escalation).clamp(least, 30.0) } else { least };
         Continue(linear)
     }
 

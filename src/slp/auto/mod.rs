@@ -70,7 +70,8 @@ struct Slp<'s, 'a> {
     kind: &'static str,
     iterations: usize,
     most_iterations: usize,
-    began: Instant,
+    /// When this iteration began, and how long recent ones took.
+began: Instant, seconds_each: f64,
 }
 
 pub fn solve(
@@ -118,7 +119,7 @@ pub fn solve(
         kind: "start",
         iterations: 0,
         most_iterations: limit.saturating_sub(journal.iterations),
-        began: Instant::now(),
+        began: Instant::now(), seconds_each: 0.0,
         context,
         subproblem,
         point,
@@ -168,11 +169,14 @@ impl Slp<'_, '_> {
     }
 
     fn is_landing(&self) -> bool {
-        let seconds_each = self.began.elapsed().as_secs_f64() / self.iterations as f64;
         self.iterations + LANDING_ITERATIONS.min(self.most_iterations / 3) >= self.most_iterations
             || self.context.work >= 0.9 * self.context.work_limit
-            || (self.iterations > 5 && self.context.monitor.seconds_left() < LANDING_ITERATIONS as f64 * seconds_each)
     }
+
+    fn is_short_of_time(&self) -> bool {
+        self.iterations > 3 && self.context.monitor.seconds_left() < LANDING_ITERATIONS as f64 * self.seconds_each
+    }
+
 
     fn unsettled(&self, outcome: Outcome) -> Vec<usize> {
         let relative = |j: usize| self.linear.step[j].abs() / self.scaling.variables[j];
@@ -263,9 +267,11 @@ impl Ingredients for Slp<'_, '_> {
         {
             self.penalties.relax(&self.scaling, &self.linear);
         }
-        self.penalties.escalate(&self.scaling, &self.linear, self.escalation);
+        self.seconds_each = 0.5 * (self.seconds_each + std::mem::replace(&mut self.began, Instant::now()).elapsed().as_secs_f64());
+let is_ending = self.is_landing() || self.is_short_of_time();
+self.penalties.escalate(&self.scaling, &self.linear, if is_ending { self.escalation.max(10.0) } else { self.escalation });
         // The error of a linearisation falls with the square of the step.
-        if self.is_landing() && !self.is_stuck() && !self.context.is_valid(self.violation) {
+        if is_ending && !self.is_stuck() && !self.context.is_valid(self.violation) {
             self.bounds.scale_radius(0.2);
             self.trust.radius = self.bounds.radius;
         }

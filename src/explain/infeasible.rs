@@ -20,16 +20,17 @@ pub fn explain(problem: &Problem, solution: &Solution, controls: &Controls, moni
     let trials = Trials { problem, monitor, feastol, point: &solution.values, discrete };
     let is_wanted = solution.status == Status::Infeasible && !monitor.should_stop();
     let contradiction = is_wanted.then(|| contradiction::find(problem, feastol)).flatten();
-    let linear = linear_conflicts(&trials, contradiction.and_then(contradiction::subject));
+    let hint = contradiction.and_then(contradiction::subject);
+    let linear = linear_conflicts(&trials, hint);
     if !linear.is_empty() {
         return linear;
     }
     let relaxed = Trials { discrete: false, ..trials };
     let everything: Vec<_> = of_rows(problem).chain(of_variables(problem)).collect();
     let conflict = if discrete && relaxed.satisfy(&everything).status.is_solved() {
-        Some(discrete_conflict(&trials))
+        Some(discrete_conflict(&trials, hint))
     } else {
-        isolate(&relaxed).map(|conflict| local_conflict(&trials, &conflict, solution.status))
+        isolate(&relaxed, hint).map(|conflict| local_conflict(&trials, &conflict, solution.status))
     };
     conflict.or_else(|| Some(contradiction::explain(problem, contradiction?))).into_iter().collect()
 }
@@ -69,13 +70,13 @@ fn local_conflict(trials: &Trials, conflict: &Isolated, status: Status) -> Diagn
     advised(list(Diagnostic::error("E0702", message), items(trials.problem, members)), &advice)
 }
 
-fn discrete_conflict(trials: &Trials) -> Diagnostic {
+fn discrete_conflict(trials: &Trials, hint: Option<Subject>) -> Diagnostic {
     let problem = trials.problem;
     let is_only_integer = problem.ordered_sets.is_empty() && !problem.variables.iter().any(|it| it.domain.is_semi());
     let rule = if is_only_integer { "whole numbers" } else { "its integer, semicontinuous and ordered-set rules" };
     let verdict = if problem.is_linear() { "has none" } else { "a local search found none" };
     let mut message = format!("the model has solutions if fractions are allowed, but {verdict} with {rule}");
-    let Some(conflict) = isolate(trials) else { return Diagnostic::error("E0703", message) };
+    let Some(conflict) = isolate(trials, hint) else { return Diagnostic::error("E0703", message) };
     let members = &conflict.members;
     if !members.is_empty() {
         message += &format!(": the conflict lies in {}{}", census(members), caveat(&conflict));

@@ -1,12 +1,16 @@
 //! Conflicts that no linear certificate shows, found by trial solves: rows are added until they conflict, then rows
 //! and bounds are taken away for as long as the rest still does.
 
-use super::requirement::{Requirement, broken_rows, of_rows, of_variables, variables_in};
+use super::requirement::{Requirement, Subject, broken_rows, of_rows, of_variables, variables_in};
 use super::subsystem::Trials;
+use crate::eval::Kernels;
 use crate::model::Status;
 
 /// After this many rounds of adding broken rows, all rows are taken.
 const ROUNDS: usize = 12;
+/// With more rows than this, trials are slow, and the rows around a hint are tried first.
+const MANY_ROWS: usize = 200;
+const CIRCLES: usize = 3;
 
 pub struct Isolated {
     pub members: Vec<Requirement>,
@@ -14,10 +18,11 @@ pub struct Isolated {
     pub irreducible: bool,
 }
 
-pub fn isolate(trials: &Trials) -> Option<Isolated> {
+pub fn isolate(trials: &Trials, hint: Option<Subject>) -> Option<Isolated> {
     let problem = trials.problem;
     let mut bounds: Vec<_> = of_variables(problem).filter(|&bound| !trials.is_inherent(bound)).collect();
-    let rows = gather(trials, &bounds)?;
+    let hint = hint.filter(|_| problem.rows.len() > MANY_ROWS);
+    let rows = hint.and_then(|centre| around(trials, centre, &bounds)).or_else(|| gather(trials, &bounds))?;
     let (rows, rows_needed) = thin(trials, rows, &bounds);
     let held = variables_in(problem, &rows);
     bounds.retain(|bound| rows.is_empty() || bound.subject.linear_part(problem).iter().any(|it| held[it.0 as usize]));
@@ -27,6 +32,32 @@ pub fn isolate(trials: &Trials) -> Option<Isolated> {
 
 fn is_conflict(status: Status) -> bool {
     matches!(status, Status::Infeasible | Status::LocallyInfeasible)
+}
+
+/// A few rows that conflict within `bounds`, linked to `centre` by shared variables.
+fn around(trials: &Trials, centre: Subject, bounds: &[Requirement]) -> Option<Vec<Requirement>> {
+    let problem = trials.problem;
+    let kernels = Kernels::compile(problem);
+    let pattern = kernels.jacobian();
+    let columns = |row: usize| &pattern.columns[pattern.entries(row..row + 1)];
+    let mut held = vec![false; problem.variables.len()];
+    let mut rows = Vec::new();
+    match centre {
+        Subject::Row(row) => rows.push(row),
+        Subject::Variable(variable) => held[variable] = true,
+    }
+    for _ in 0..CIRCLES {
+        rows.iter().flat_map(|&row| columns(row)).for_each(|&variable| held[variable as usize] = true);
+        rows = (0..problem.rows.len()).filter(|&row| columns(row).iter().any(|&it| held[it as usize])).collect();
+        if rows.len() > MANY_ROWS {
+            break;
+        }
+        let required: Vec<_> = rows.iter().flat_map(|&row| Subject::Row(row).requirements(problem)).collect();
+        if is_conflict(trials.satisfy(&[&required, bounds].concat()).status) {
+            return Some(required);
+        }
+    }
+    None
 }
 
 /// Rows that conflict within `bounds`.

@@ -109,3 +109,10 @@ fn a_model_with_no_best_point_shows_no_objective() {
         assert!(crate::support::solve(model, &[])["objective"].is_null());
     }
 }
+
+#[test]
+fn a_nonlinear_conflict_is_found_among_many_rows() {
+    let model = "set T = 1..300;\nvar x[T] >= 0, <= 10, init 1;\nvar y[T] >= 0, <= 10, init 1;
+constraint area[t in T]: x[t] * y[t] >= (if t == 200 then 30 else 4);\nconstraint rim[t in T]: x[t] + y[t] <= 10;";
+    assert_explains(model, &[], &["E0702", "2 constraints", "area[200]", "rim[200]"], &["area[201]"]);
+}

@@ -35,7 +35,7 @@ impl Reduction {
                 continue;
             }
             let slopes = slopes(row);
-            if let Some(&(_, pivot)) = slopes.iter().find(|slope| slope.0 == step.variable && slope.1.abs() > 1e-12) {
+            if let Some(&(_, pivot)) = slopes.iter().find(|slope| slope.0 == step.variable && slope.1.abs() > 1e-30) {
                 let dual = costs[variable] / pivot;
                 duals[row] += dual;
                 slopes.into_iter().for_each(|(other, slope)| costs[other as usize] -= dual * slope);

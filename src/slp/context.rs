@@ -69,9 +69,15 @@ impl<'a> Context<'a> {
         self.objective_unit = if size > 0.0 { size.clamp(1e-4, 1.0) } else { 1.0 };
     }
 
-    /// Whether a valid point is so far out that the objective must be taken to have no limit.
+    /// Whether a point is so far out, with the objective still falling as it grows, that there is taken to be no limit.
     pub fn has_run_away(&self, point: &Point) -> bool {
-        point.objective() < -1e9 && (point.objective() < -1e100 || largest(&point.x) > 1e20)
+        let growth = || {
+            self.prepared
+                .row(self.prepared.row_count(), &point.jacobian)
+                .map(|(j, slope)| slope * point.x[j])
+                .sum::<f64>()
+        };
+        point.objective() < -1e100 || (largest(&point.x) > 1e20 && growth() < -1e-3 * point.objective().abs().max(1.0))
     }
 
     pub fn is_fixed(&self, variable: usize) -> bool {

@@ -5,7 +5,7 @@ use super::driver::Journal;
 use super::outcome::{Attempt, Effort, Local, Outcome, Route};
 use super::prepared::Prepared;
 use super::start::{inside_domains, nudged, rests_on_zero_slopes};
-use super::{auto, barrier, tune};
+use super::{auto, barrier};
 use crate::controls::{Controls, LocalMethod};
 use crate::model::Timings;
 use crate::monitor::Monitor;
@@ -96,7 +96,7 @@ impl<'a> Solver<'a> {
         let route = match method {
             LocalMethod::Auto if effort.route == Route::Barrier && self.is_barrier_slow() => {
                 if !effort.warm {
-                    effort.penalty = tune("PF", 3.0) * self.context.prepared.relaxing_penalty();
+                    effort.penalty = 3.0 * self.context.prepared.relaxing_penalty();
                 }
                 Route::Slp
             }
@@ -136,9 +136,6 @@ impl<'a> Solver<'a> {
     fn is_barrier_slow(&mut self) -> bool {
         let prepared = self.context.prepared;
         let Some(cost) = self.barrier.factorisation_cost(&self.context) else { return true };
-        if super::tune("V", 0.0) > 0.0 {
-            eprintln!("factor cost {cost:.1e} per nonzero {:.0}", cost / prepared.nonzeros() as f64);
-        }
         cost > (60.0 * prepared.nonzeros() as f64).max(1e6) && prepared.is_multilinear()
     }
 

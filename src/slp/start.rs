@@ -18,7 +18,7 @@ pub fn default_start(prepared: &Prepared) -> Vec<f64> {
     let mut random = Rng::with_seed(1);
     let value = |j: usize| {
         let (lower, upper) = (prepared.implied_lower[j], prepared.implied_upper[j]);
-        let margin = super::tune("M0", 0.1) * (upper - lower).min(10.0) * (1.0 + 0.2 * random.f64());
+        let margin = 0.1 * (upper - lower).min(10.0) * (1.0 + 0.2 * random.f64());
         let guess = if prepared.is_nonlinear[j] {
             within(0.1 * margin, lower + margin, upper - margin)
         } else {

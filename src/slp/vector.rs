@@ -17,11 +17,6 @@ pub fn scaled(factor: f64, source: &[f64]) -> Vec<f64> {
     source.iter().map(|value| factor * value).collect()
 }
 
-/// The point `fraction` of the way from `from` to `to`.
-pub fn between(from: &[f64], to: &[f64], fraction: f64) -> Vec<f64> {
-    from.iter().zip(to).map(|(from, to)| from + fraction * (to - from)).collect()
-}
-
 /// How far `value` lies outside its bounds.
 pub fn excess(value: f64, lower: f64, upper: f64) -> f64 {
     (lower - value).max(value - upper).max(0.0)

@@ -4,8 +4,15 @@ use crate::controls::Controls;
 use crate::model::{Attribute, Checkpoint, Solution, Status};
 use crate::monitor::Event;
 use crate::presolve;
-use crate::slp::{Local, Outcome, Prepared, tune};
+use crate::slp::{Local, Outcome, Prepared};
 
+/// The work to spend without a gain, for each Jacobian entry.
+const PATIENCE_PER_NONZERO: f64 = 2e6;
+/// Perturbing optima that are this much worse, relatively, lets the search drift across plateaus.
+const NEARLY_AS_GOOD: f64 = 1e-3;
+/// Starts without a gain before the search ends, and how many more for each further optimum seen.
+const IDLE_STARTS: usize = 24;
+const IDLE_STARTS_PER_OPTIMUM: usize = 12;
 /// Objectives this close, relatively, are one optimum.
 const SAME: f64 = 1e-5;
 
@@ -60,7 +67,7 @@ impl Ledger {
             iterations: from.map_or(0, |from| from.iterations),
             work: 0.0,
             last_gain: (starts, 0.0),
-            patience: (tune("MP", 2e6) * prepared.nonzeros() as f64).clamp(5e8, 2e10),
+            patience: (PATIENCE_PER_NONZERO * prepared.nonzeros() as f64).clamp(5e8, 2e10),
             nonlinear_variables: prepared.is_nonlinear.iter().filter(|is_nonlinear| **is_nonlinear).count(),
         }
     }
@@ -87,7 +94,7 @@ impl Ledger {
         if merit == Merit::Improves {
             self.last_gain = (self.starts, self.work);
         }
-        if is_valid && best.is_none_or(|best| value <= best + tune("MA", 1e-3) * best.abs()) {
+        if is_valid && best.is_none_or(|best| value <= best + NEARLY_AS_GOOD * best.abs()) {
             self.base = local.values.clone();
         }
         if self.best.as_ref().is_none_or(|best| self.is_better(&local, best)) {
@@ -130,9 +137,8 @@ impl Ledger {
             Outcome::Optimal if self.is_convex => true,
             // The more optima there are, the less a run of failures says about the next start.
             Outcome::Optimal | Outcome::Feasible => {
-                let variety = self.optima.len().saturating_sub(1) * tune("MV", 12.0) as usize;
-                is_out_of_work
-                    || idle_starts >= (tune("MS", 24.0) as usize + variety).min(100 + 10 * self.nonlinear_variables)
+                let variety = self.optima.len().saturating_sub(1) * IDLE_STARTS_PER_OPTIMUM;
+                is_out_of_work || idle_starts >= (IDLE_STARTS + variety).min(100 + 10 * self.nonlinear_variables)
             }
             _ => is_out_of_work || idle_starts >= 200,
         }

@@ -111,19 +111,6 @@ impl<'a> Search<'a> {
             && let Some((plan, local)) = board.early.remove(&board.ledger.starts)
         {
             let work = local.work;
-            if crate::slp::tune("VM", 0.0) > 0.0 {
-                eprintln!(
-                    "result {} {:?} {:?} {:.8e} {} {:.4} pen {:.1e} cen {:.0e}",
-                    plan.number,
-                    plan.effort.route,
-                    local.outcome,
-                    self.prepared.problem.sense.sign() * local.objective,
-                    local.iterations,
-                    work * 1e-9,
-                    plan.effort.penalty,
-                    plan.effort.centring
-                );
-            }
             let merit = board.ledger.enter(local);
             board.planner.learn(&plan, work, merit);
             board.waiting.extend(board.planner.next(&board.ledger));

@@ -4,7 +4,7 @@ use super::ledger::{Ledger, Merit};
 use super::sampling::{perturbed_start, random_start};
 use crate::controls::Controls;
 use crate::model::Checkpoint;
-use crate::slp::{Effort, Prepared, Route, default_start, tune};
+use crate::slp::{Effort, Prepared, Route, default_start};
 use fastrand::Rng;
 
 pub struct Plan {
@@ -106,7 +106,7 @@ impl<'a> Planner<'a> {
             route: if kind.manner == Manner::Barrier { Route::Barrier } else { Route::Slp },
             work: (2e7 + 2e5 * self.prepared.nonzeros() as f64).max(5.0 * ledger.typical_work),
             penalty: if kind.manner == Manner::Relaxed {
-                self.prepared.relaxing_penalty() * between(tune("PL", 0.3), tune("PH", 10.0))
+                self.prepared.relaxing_penalty() * between(0.3, 10.0)
             } else {
                 between(0.3, 10.0)
             },
@@ -114,9 +114,6 @@ impl<'a> Planner<'a> {
             centring: between(1e-3, 10.0),
             ..Effort::COLD
         };
-        if tune("VM", 0.0) > 0.0 {
-            eprintln!("plan {number} {:?} {:?}", kind.origin, kind.manner);
-        }
         Plan { number, start, effort, kind: Some(index) }
     }
 

@@ -5,9 +5,11 @@ use super::Slp;
 use super::newton::Newton;
 use crate::lp::Algorithm;
 use crate::slp::context::Point;
-use crate::slp::tune;
 use crate::slp::vector::{add_scaled, scaled};
 
+/// In Jacobian entries.
+const LARGE_MODEL: usize = 3000;
+const MOST_CORRECTIONS: usize = 4;
 /// Actual over predicted gain, above which a step needs no improving.
 const GOOD: f64 = 0.75;
 const POOR: f64 = 0.25;
@@ -56,8 +58,8 @@ impl Slp<'_, '_> {
             }
         }
         // While the LP still leaves rows violated, a large model's active set is too unsettled to be worth factorising.
-        let is_early = self.is_stuck() && self.context.prepared.nonzeros() > tune("NE", 3000.0) as usize;
-        if !is_converging && !is_early && ratio(&best) < tune("NS", 0.75) {
+        let is_early = self.is_stuck() && self.context.prepared.nonzeros() > LARGE_MODEL;
+        if !is_converging && !is_early && ratio(&best) < GOOD {
             newton = self.newton_step(predicted);
         }
         if newton.is_none() && ratio(&best) < ACCEPTABLE {
@@ -89,15 +91,12 @@ impl Slp<'_, '_> {
         let gain = self.predicted_gain(&point.values);
         let ratio = (gain + self.noise) / (predicted.max(0.0) + self.noise + 1e-300);
         let growth = if ratio >= GOOD {
-            tune("GU", 2.0)
+            2.0
         } else if ratio >= POOR {
             1.0
         } else {
             0.5
         };
-        if tune("V", 0.0) > 1.0 {
-            eprintln!("   try {kind} predicted {predicted:.3e} gain {gain:.3e}");
-        }
         // The penalty of a light weight grows more slowly than some objectives fall.
         let is_wild =
             super::penalties::infeasibility(self.context, &self.scaling, &point.values) > self.most_infeasibility;
@@ -106,7 +105,7 @@ impl Slp<'_, '_> {
 
     fn cascade(&mut self, from: &Point, predicted: f64) -> Option<Trial> {
         let (prepared, mut x) = (self.context.prepared, from.x.clone());
-        if !self.cascading.is_due() || prepared.cascade.links.is_empty() || tune("CA", 1.0) == 0.0 {
+        if !self.cascading.is_due() || prepared.cascade.links.is_empty() {
             return None;
         }
         for link in &prepared.cascade.links {
@@ -130,7 +129,7 @@ impl Slp<'_, '_> {
         let objective = self.point.values.len() - 1;
         let objective_error = from.objective() - self.linear.values[objective];
         let error = predicted - self.predicted_gain(&from.values);
-        if objective_error > 0.7 * error || tune("LC", 1.0) == 0.0 {
+        if objective_error > 0.7 * error {
             return None;
         }
         let mut shifted = self.point.values.clone();
@@ -151,8 +150,7 @@ impl Slp<'_, '_> {
 
     /// Gives only a step that is acceptable.
     fn newton_step(&mut self, predicted: f64) -> Option<Trial> {
-        self.has_tried_newton =
-            self.context.prepared.has_hessian() && tune("NW", 1.0) > 0.0 && self.second_order.is_due();
+        self.has_tried_newton = self.context.prepared.has_hessian() && self.second_order.is_due();
         if !self.has_tried_newton {
             return None;
         }
@@ -194,16 +192,14 @@ impl Slp<'_, '_> {
             // The LP picks the right active set only if it looks about as far as the steps go.
             let wanted = if cauchy >= 1.0 && trial.ratio >= POOR {
                 2.0
-            } else if cauchy >= tune("CY", 0.3) {
+            } else if cauchy >= 0.3 {
                 1.0
             } else {
                 0.5
             };
             self.is_converging = newton.is_undamped(&self.trust);
             let growth = match trial.gain / linear_gain {
-                _ if self.is_converging => {
-                    (tune("RN", 1.2) * fraction * length / self.bounds.radius).clamp(0.1, wanted)
-                }
+                _ if self.is_converging => (1.2 * fraction * length / self.bounds.radius).clamp(0.1, wanted),
                 GOOD.. => 2.0,
                 POOR.. => 1.0,
                 _ => 0.5,
@@ -223,7 +219,7 @@ impl Slp<'_, '_> {
         predicted: f64,
     ) -> Option<Trial> {
         let mut best = self.try_step(&step, predicted, "newton")?;
-        for _ in 0..tune("SC", 4.0) as usize {
+        for _ in 0..MOST_CORRECTIONS {
             if best.ratio >= 0.9 {
                 break;
             }

@@ -6,15 +6,17 @@ use super::subproblem::LinearStep;
 use crate::lp::{Algorithm, LpStatus};
 use crate::slp::outcome::Outcome;
 use crate::slp::start::{Projection, onto_linear_rows};
-use crate::slp::tune;
 use std::ops::ControlFlow::{self, Break, Continue};
+
+/// The work of an LP up to which weights merely double.
+const CHEAP_LP: f64 = 5e7;
 
 impl Slp<'_, '_> {
     pub(super) fn steered_step(&mut self) -> ControlFlow<Outcome, LinearStep> {
         let before = self.context.work;
-let mut linear = self.solvable_step()?;
-        for _ in 0..tune("SR", 3.0) as usize {
-            if !self.is_reckless(&linear) || !self.penalties.escalate(&self.scaling, &linear, tune("SF", 10.0)) {
+        let mut linear = self.solvable_step()?;
+        for _ in 0..3 {
+            if !self.is_reckless(&linear) || !self.penalties.escalate(&self.scaling, &linear, 10.0) {
                 break;
             }
             self.subproblem.set_costs(self.context, &self.point, &self.scaling, &self.penalties);
@@ -22,8 +24,8 @@ let mut linear = self.solvable_step()?;
             linear = self.subproblem.describe(self.context, &self.point, &self.scaling, step);
         }
         // Slow rises give better optima, but dear LPs cannot afford many of them.
-let least = ((self.context.work - before) / tune("WC", 5e7)).clamp(2.0, 10.0);
-self.escalation = if self.is_idle(&linear) { (1.5 * self.escalation).clamp(least, 30.0) } else { least };
+        let least = ((self.context.work - before) / CHEAP_LP).clamp(2.0, 10.0);
+        self.escalation = if self.is_idle(&linear) { (1.5 * self.escalation).clamp(least, 30.0) } else { least };
         Continue(linear)
     }
 
@@ -31,14 +33,14 @@ self.escalation = if self.is_idle(&linear) { (1.5 * self.escalation).clamp(least
     fn is_reckless(&self, linear: &LinearStep) -> bool {
         let [now, left] =
             [&self.point.values, &linear.values].map(|values| infeasibility(self.context, &self.scaling, values));
-        left > 2.0 * now + self.bounds.radius * (1.0 + tune("SA", 1.0) * linear.rows.len() as f64)
+        left > 2.0 * now + self.bounds.radius * (1.0 + linear.rows.len() as f64)
     }
 
     /// Whether the step leaves the violation and gains almost nothing, so that only heavier weights can bring progress.
     fn is_idle(&self, linear: &LinearStep) -> bool {
         let [now, left] = [&self.point.values, &linear.values].map(|values| self.penalties.merit(self.context, values));
         let (penalty_now, penalty_left) = (now - self.point.objective(), left - linear.values[linear.rows.len()]);
-        penalty_left > 0.5 * penalty_now && now - left < tune("SW", 0.05) * self.bounds.radius.min(1.0) * penalty_now
+        penalty_left > 0.5 * penalty_now && now - left < 0.05 * self.bounds.radius.min(1.0) * penalty_now
     }
 
     fn solvable_step(&mut self) -> ControlFlow<Outcome, LinearStep> {
@@ -46,11 +48,7 @@ self.escalation = if self.is_idle(&linear) { (1.5 * self.escalation).clamp(least
         for _ in 0..6 {
             self.subproblem.load(self.context, &self.point, &self.scaling, &self.bounds);
             self.subproblem.set_costs(self.context, &self.point, &self.scaling, &self.penalties);
-            match self.subproblem.solve(
-                self.context,
-                &self.scaling,
-                if tune("AL", 0.0) > 0.0 { Algorithm::Primal } else { Algorithm::Dual },
-            ) {
+            match self.subproblem.solve(self.context, &self.scaling, Algorithm::Dual) {
                 Ok(step) => return Continue(self.subproblem.describe(self.context, &self.point, &self.scaling, step)),
                 Err(LpStatus::Stopped) => break,
                 Err(LpStatus::Infeasible) if !std::mem::replace(&mut has_projected, true) => self.project()?,

@@ -3,6 +3,7 @@
 mod acceptance;
 mod backoff;
 
+mod ending;
 mod linearisation;
 mod newton;
 mod penalties;
@@ -15,10 +16,9 @@ mod working_set;
 
 use super::context::{Context, Point};
 use super::driver::{self, Ended, Ingredients, Journal};
-use super::optimality::{OptimalityError, optimality_error};
+use super::optimality::OptimalityError;
 use super::outcome::{Attempt, Effort, Outcome};
 use super::start::{Projection, onto_linear_rows};
-use super::tune;
 use super::vector::largest;
 use crate::model::{Checkpoint, Progress};
 use backoff::Backoff;
@@ -31,9 +31,6 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::time::Instant;
 use step_bounds::StepBounds;
 use subproblem::{LinearStep, Subproblem};
-
-/// The last iterations before a limit are spent on reaching a valid point.
-const LANDING_ITERATIONS: usize = 12;
 
 /// What a warm solve takes over from the one before it.
 #[derive(Default)]
@@ -71,7 +68,8 @@ struct Slp<'s, 'a> {
     iterations: usize,
     most_iterations: usize,
     /// When this iteration began, and how long recent ones took.
-began: Instant, seconds_each: f64,
+    began: Instant,
+    seconds_each: f64,
 }
 
 pub fn solve(
@@ -119,7 +117,8 @@ pub fn solve(
         kind: "start",
         iterations: 0,
         most_iterations: limit.saturating_sub(journal.iterations),
-        began: Instant::now(), seconds_each: 0.0,
+        began: Instant::now(),
+        seconds_each: 0.0,
         context,
         subproblem,
         point,
@@ -133,26 +132,6 @@ pub fn solve(
 }
 
 impl Slp<'_, '_> {
-    /// What the current point is worth, with `invalid` for one that violates rows.
-    fn outcome_or(&self, invalid: Outcome) -> Outcome {
-        match self.context.is_valid(self.violation) {
-            true if self.error.loose <= self.context.controls.opttol => Outcome::Optimal,
-            true => Outcome::Feasible,
-            false => invalid,
-        }
-    }
-
-    /// Keeps `duals` if they show the point to be nearer to optimal, and ends the loop if it is optimal.
-    fn test_optimality(&mut self, duals: Vec<f64>) -> ControlFlow<Outcome> {
-        if self.context.is_valid(self.violation) {
-            let error = optimality_error(self.context, &self.point, &duals);
-            if error.strict < self.error.strict {
-                (self.error, self.duals) = (error, duals);
-            }
-        }
-        if self.error.strict <= self.context.controls.opttol { Break(Outcome::Optimal) } else { Continue(()) }
-    }
-
     fn resize_step_bounds(&mut self, growth: f64) {
         // Shrinking matters only from the length that the LP's step really had.
         let used = (self.scaling.length(self.context, &self.linear.step) / self.bounds.radius).clamp(0.1, 1.0);
@@ -162,28 +141,6 @@ impl Slp<'_, '_> {
             _ if self.linear.is_vertex => 1.0,
             _ => growth,
         });
-    }
-
-    fn is_stuck(&self) -> bool {
-        !self.context.is_valid(self.violation) && self.linear.rows.iter().any(|row| row.is_violated())
-    }
-
-    fn is_landing(&self) -> bool {
-        self.iterations + LANDING_ITERATIONS.min(self.most_iterations / 3) >= self.most_iterations
-            || self.context.work >= 0.9 * self.context.work_limit
-    }
-
-    fn is_short_of_time(&self) -> bool {
-        self.iterations > 3 && self.context.monitor.seconds_left() < LANDING_ITERATIONS as f64 * self.seconds_each
-    }
-
-
-    fn unsettled(&self, outcome: Outcome) -> Vec<usize> {
-        let relative = |j: usize| self.linear.step[j].abs() / self.scaling.variables[j];
-        let is_moving = |&j: &usize| self.context.prepared.is_nonlinear[j] && relative(j) > 1e-9 && !outcome.is_final();
-        let mut moving: Vec<usize> = (0..self.linear.step.len()).filter(is_moving).collect();
-        moving.sort_by(|&a, &b| relative(b).total_cmp(&relative(a)));
-        moving
     }
 }
 
@@ -200,7 +157,7 @@ impl Ingredients for Slp<'_, '_> {
         self.noise = self.penalties.noise(&self.scaling, self.point.objective(), &self.linear);
         let rows = self.scaling.rows.len() as f64;
         self.most_infeasibility =
-            tune("MI", 10.0) * (infeasibility(self.context, &self.scaling, &self.point.values) + rows.max(10.0));
+            10.0 * (infeasibility(self.context, &self.scaling, &self.point.values) + rows.max(10.0));
         // One more step to a vertex costs no LP, and lands on it exactly.
         let flow = self.test_optimality(self.linear.duals.clone());
         if self.iterations == 1 || self.linear.is_vertex { Continue(()) } else { flow }
@@ -227,21 +184,6 @@ impl Ingredients for Slp<'_, '_> {
     }
 
     fn test_convergence(&mut self) -> ControlFlow<Outcome> {
-        if tune("V", 0.0) > 0.0 {
-            eprintln!(
-                "{:4} {:9} obj {:.9e} viol {:.2e} inf {:.2e} rad {:.1e} nrad {:.1e} err {:.1e} elastic {} work {:.3}",
-                self.iterations,
-                self.kind,
-                self.point.objective(),
-                self.violation,
-                infeasibility(self.context, &self.scaling, &self.point.values),
-                self.bounds.radius,
-                self.trust.radius,
-                optimality_error(self.context, &self.point, &self.duals).strict,
-                self.linear.rows.iter().filter(|row| row.is_violated()).count(),
-                self.context.work * 1e-9
-            );
-        }
         if self.context.is_valid(self.violation) && self.context.has_run_away(&self.point) {
             return Break(Outcome::Unbounded);
         }
@@ -262,14 +204,17 @@ impl Ingredients for Slp<'_, '_> {
 
     fn adapt(&mut self) {
         // Weights fall ever more rarely, or the merit function could lead in a circle.
-        if (!self.is_stuck() || tune("WS", 0.0) > 0.0)
-            && self.iterations.is_multiple_of(1 + self.iterations / tune("WI", 100.0) as usize)
-        {
+        if !self.is_stuck() && self.iterations.is_multiple_of(1 + self.iterations / 100) {
             self.penalties.relax(&self.scaling, &self.linear);
         }
-        self.seconds_each = 0.5 * (self.seconds_each + std::mem::replace(&mut self.began, Instant::now()).elapsed().as_secs_f64());
-let is_ending = self.is_landing() || self.is_short_of_time();
-self.penalties.escalate(&self.scaling, &self.linear, if is_ending { self.escalation.max(10.0) } else { self.escalation });
+        self.seconds_each =
+            0.5 * (self.seconds_each + std::mem::replace(&mut self.began, Instant::now()).elapsed().as_secs_f64());
+        let is_ending = self.is_landing() || self.is_short_of_time();
+        self.penalties.escalate(
+            &self.scaling,
+            &self.linear,
+            if is_ending { self.escalation.max(10.0) } else { self.escalation },
+        );
         // The error of a linearisation falls with the square of the step.
         if is_ending && !self.is_stuck() && !self.context.is_valid(self.violation) {
             self.bounds.scale_radius(0.2);

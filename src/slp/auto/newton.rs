@@ -9,8 +9,13 @@ use super::subproblem::{LinearStep, RowState};
 use super::working_set::{Constraint, Direction, WorkingSet};
 use crate::slp::context::{Context, Point};
 use crate::slp::kkt::Kkt;
-use crate::slp::tune;
 use crate::slp::vector::{add_scaled, dot, excess, scaled};
+
+/// Each costs a factorisation.
+const MOST_ACTIVE_SETS: usize = 3;
+/// Constraints that may join one factorised set.
+const MOST_ADDED: usize = 25;
+const MOST_HELD_IN_CORRECTION: usize = 10;
 
 /// What one Newton step leaves for the next.
 pub struct Trust {
@@ -73,28 +78,17 @@ impl<'a> Newton<'a> {
         let active = Active { is_held: linear.is_held.clone(), rows: linear.rows.clone() };
         let set = WorkingSet::new(&model, &active.is_held, &active.rows, &give, trust.spare.take())?;
         let cauchy = predicted / (model.unit * model.curvature(&step)).max(1e-300);
-        model.centre = scaled(tune("CE", 1.0) * cauchy.clamp(0.0, 1.0), &step);
+        model.centre = scaled(cauchy.clamp(0.0, 1.0), &step);
         trust.radius = trust.radius.max(model.length(&step));
         trust.damping = if trust.damping > 1e-9 { 0.1 * trust.damping } else { 0.0 };
         let mut newton = Self { model, set, active, at: Direction { step, duals }, cauchy };
-        let most_rounds = tune("NR", 3.0) as usize;
-        for round in 1..=most_rounds {
+        for round in 1..=MOST_ACTIVE_SETS {
             let direction = newton.damped_direction(&give, trust);
             let stop = direction.map(|direction| newton.walk(direction, trust.radius));
             context.work +=
                 newton.set.kkt.take_work() + 30.0 * ((1 + newton.set.added_count()) * point.jacobian.len()) as f64;
             let stop = stop?;
-            if tune("V", 0.0) > 1.0 {
-                eprintln!(
-                    "   newton added {} damping {:.1e} radius {:.1e} len {:.1e} arrived {}",
-                    newton.set.added_count(),
-                    trust.damping,
-                    trust.radius,
-                    newton.model.length(&newton.at.step),
-                    stop == Stop::Arrived
-                );
-            }
-            if round == most_rounds
+            if round == MOST_ACTIVE_SETS
                 || stop == Stop::Radius
                 || context.monitor.should_stop()
                 || (stop == Stop::Arrived && !newton.release(trust.damping))
@@ -155,7 +149,7 @@ impl<'a> Newton<'a> {
                 return if fraction < 1.0 { Stop::Radius } else { Stop::Arrived };
             };
             direction.step.iter_mut().chain(&mut direction.duals).for_each(|value| *value *= 1.0 - fraction);
-            if self.set.added_count() + passed.len() >= tune("NB", 25.0) as usize {
+            if self.set.added_count() + passed.len() >= MOST_ADDED {
                 return Stop::Crowded;
             }
             match constraint {
@@ -242,7 +236,7 @@ impl<'a> Newton<'a> {
         let mut correction = self.set.solve(&self.model, &[], &changes)?;
         let mut step = to_scaled(scaling, step);
         // Variables that the correction would push out of bounds stay where they are, and the others make up for it.
-        for _ in 0..tune("NC", 10.0) as usize {
+        for _ in 0..MOST_HELD_IN_CORRECTION {
             let beyond = |j: usize| {
                 excess(step[j] + correction.step[j], self.model.variable_room[j].0, self.model.variable_room[j].1)
             };

@@ -4,9 +4,11 @@ use super::scaling::Scaling;
 use super::subproblem::{LinearStep, RowState};
 use crate::model::RowWeight;
 use crate::slp::context::Context;
-use crate::slp::tune;
 use crate::slp::vector::excess;
 
+/// Weights, relative to the objective's size over the row's.
+const FIRST: f64 = 3.0;
+const LIGHTEST: f64 = 1e-2;
 /// Relative to the objective's size. Beyond it the LP no longer sees the objective.
 const HEAVIEST: f64 = 1e8;
 
@@ -22,8 +24,7 @@ pub struct Penalties {
 impl Penalties {
     pub fn new(context: &Context, scaling: &Scaling, factor: f64) -> Self {
         let reference = scaling.objective.max(1e-2 * context.objective_unit);
-        let mut weights: Vec<f64> =
-            scaling.rows.iter().map(|size| tune("W0", 3.0) * factor * reference / size).collect();
+        let mut weights: Vec<f64> = scaling.rows.iter().map(|size| FIRST * factor * reference / size).collect();
         for &(row, weight) in &context.prepared.problem.hints.weights {
             weights[row as usize] = match weight {
                 RowWeight::Factor(factor) => factor * weights[row as usize],
@@ -31,7 +32,7 @@ impl Penalties {
             }
             .max(1e-12);
         }
-        Self { weights, reference, lightest: tune("WF", 1e-2) * factor.min(1.0) }
+        Self { weights, reference, lightest: LIGHTEST * factor.min(1.0) }
     }
 
     /// `values` holds each row and then the objective.
@@ -69,10 +70,10 @@ impl Penalties {
         self.reference = scaling.objective.max(0.7 * self.reference);
         for (row, weight) in self.weights.iter_mut().enumerate().filter(|(row, _)| !step.rows[*row].is_violated()) {
             let dual = step.duals[row].abs();
-            let wanted = (tune("WM", 2.0) * dual).max(self.lightest * self.reference / scaling.rows[row]);
+            let wanted = (2.0 * dual).max(self.lightest * self.reference / scaling.rows[row]);
             // Dependent rows have duals as large as their weights allow, and following those would never end.
-            let most_rise = if dual < 0.999 * *weight { tune("WU", 1.5) } else { 1.0 };
-            *weight = wanted.clamp(tune("WD", 0.5) * *weight, most_rise * *weight);
+            let most_rise = if dual < 0.999 * *weight { 1.5 } else { 1.0 };
+            *weight = wanted.clamp(0.5 * *weight, most_rise * *weight);
         }
     }
 }

@@ -54,6 +54,6 @@ fn range(context: &Context, j: usize) -> f64 {
 /// Zero for a fixed variable.
 fn variable_size(context: &Context, j: usize, value: f64) -> f64 {
     let range = range(context, j);
-    let typical = if range < 1e8 { range.powf(crate::slp::tune("TY", 0.5)).max(1.0) } else { 1.0 };
+    let typical = if range < 1e8 { range.sqrt().max(1.0) } else { 1.0 };
     value.abs().max(typical).min(range)
 }

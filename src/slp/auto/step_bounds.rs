@@ -2,8 +2,8 @@
 
 use super::scaling::Scaling;
 use crate::slp::context::Context;
-use crate::slp::tune;
 
+const LEAST_FACTOR: f64 = 1e-3;
 const LARGEST_RADIUS: f64 = 4.0;
 /// How much of the way to a pole one step may go.
 const TOWARDS_POLE: f64 = 0.99;
@@ -41,8 +41,8 @@ impl StepBounds {
     pub fn learn(&mut self, context: &Context, scaling: &Scaling, step: &[f64]) {
         for j in (0..step.len()).filter(|&j| context.prepared.is_nonlinear[j]) {
             if step[j].abs() >= 0.99 * self.limit(context, scaling, j) {
-                let change = if step[j] * self.last_step[j] < 0.0 { tune("FD", 0.5) } else { tune("FU", 1.5) };
-                self.factors[j] = (self.factors[j] * change).max(tune("FM", 1e-3));
+                let change = if step[j] * self.last_step[j] < 0.0 { 0.5 } else { 1.5 };
+                self.factors[j] = (self.factors[j] * change).max(LEAST_FACTOR);
             }
             self.factors[j] = self.factors[j].min(1.0);
         }

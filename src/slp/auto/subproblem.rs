@@ -7,8 +7,10 @@ use super::scaling::Scaling;
 use super::step_bounds::{StepBounds, room};
 use crate::lp::{Algorithm, LinearProgram, LpStatus, Simplex};
 use crate::slp::context::{Context, Point};
-use crate::slp::tune;
 use std::time::Instant;
+
+/// More magnification would turn rounding errors into infeasibility.
+const LEAST_RADIUS_MAGNIFIED: f64 = 1e-4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RowState {
@@ -52,8 +54,8 @@ impl Subproblem {
     /// Linear and enforced rows get no error vectors until `soften`.
     pub fn new(context: &Context) -> Self {
         let mut simplex = Simplex::default();
-        simplex.set_scaling(tune("CS", 0.0) > 0.0);
-        simplex.set_tolerances(tune("PT", 1e-8), tune("DT", 1e-8));
+        simplex.set_scaling(false);
+        simplex.set_tolerances(1e-8, 1e-8);
         let program = LinearProgram::new(Vec::new(), Vec::new());
         let mut subproblem =
             Self { simplex, program, errors: Vec::new(), magnification: 1.0, cost_unit: 1.0, is_softened: false };
@@ -81,7 +83,7 @@ impl Subproblem {
     }
 
     pub fn load(&mut self, context: &Context, point: &Point, scaling: &Scaling, bounds: &StepBounds) {
-        self.magnification = bounds.radius.clamp(tune("MG", 1e-4), 1.0);
+        self.magnification = bounds.radius.clamp(LEAST_RADIUS_MAGNIFIED, 1.0);
         let (lower, upper) = self.row_bounds(context, scaling, &point.values);
         let mut program = LinearProgram::new(lower, upper);
         for (j, &size) in scaling.variables.iter().enumerate() {
@@ -133,13 +135,6 @@ impl Subproblem {
         let status = self.simplex.solve(algorithm, &context.monitor);
         context.work += self.program.work(self.simplex.pivots - pivots);
         context.lp_seconds += began.elapsed().as_secs_f64();
-        if tune("V", 0.0) > 1.0 {
-            eprintln!(
-                "   lp {algorithm:?} {status:?} pivots {} {:.4}s",
-                self.simplex.pivots - pivots,
-                began.elapsed().as_secs_f64()
-            );
-        }
         let moves = self.simplex.values().iter().zip(&scaling.variables);
         match status {
             LpStatus::Optimal => Ok(moves.map(|(value, size)| value * size * self.magnification).collect()),

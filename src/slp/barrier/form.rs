@@ -1,8 +1,9 @@
 //! The problem as the barrier method sees it: scaled equalities, and bounds on the variables and on extra columns.
 
 use crate::slp::context::{Context, Point};
-use crate::slp::tune;
 
+/// How far bounds are widened.
+const HAIR: f64 = 1e-9;
 /// The largest slope that scaling leaves in a function.
 const STEEPEST: f64 = 100.0;
 
@@ -42,7 +43,7 @@ impl Form {
         };
         let scale = |function: usize| (STEEPEST / steepest(function)).clamp(1e-8, 1.0);
         let row_scales: Vec<f64> = (0..prepared.row_count()).map(scale).collect();
-        let objective_scale = scale(row_scales.len()) / context.objective_unit.max(tune("BU", 1e-2));
+        let objective_scale = scale(row_scales.len()) / context.objective_unit.max(1e-2);
         let (mut lower, mut upper): (Vec<f64>, Vec<f64>) = (0..count)
             .map(|j| if is_fixed[j] { (f64::NEG_INFINITY, f64::INFINITY) } else { widened(context, point, j) })
             .unzip();
@@ -138,7 +139,7 @@ fn widened(context: &Context, point: &Point, j: usize) -> (f64, f64) {
     let poles = &context.prepared.poles;
     let (lower, upper) = (context.lower[j].max(poles.below[j]), context.upper[j].min(poles.above[j]));
     let steepest = context.prepared.column(j, &point.jacobian).fold(1.0f64, |most, (_, slope)| most.max(slope.abs()));
-    let hair = if poles.is_guarded[j] { 0.0 } else { tune("BR", 1e-9) / steepest };
+    let hair = if poles.is_guarded[j] { 0.0 } else { HAIR / steepest };
     let margin = |bound: f64| hair * bound.abs().clamp(1.0, 1e6);
     (lower - margin(lower), upper + margin(upper))
 }

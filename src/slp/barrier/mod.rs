@@ -5,6 +5,7 @@
 mod filter;
 mod form;
 mod iterate;
+mod line_search;
 mod path;
 mod restoration;
 mod system;
@@ -14,7 +15,6 @@ use super::context::{Context, Point};
 use super::driver::Journal;
 use super::optimality::optimality_error;
 use super::outcome::{Attempt, Effort, Outcome};
-use super::tune;
 use super::vector::largest;
 use crate::model::{Checkpoint, Progress};
 use crate::monitor::Event;
@@ -88,7 +88,7 @@ pub fn solve(
 }
 
 fn interior_start(context: &mut Context, start: &Point, effort: Effort) -> Option<Path> {
-    let push = if effort.warm { 1e-4 } else { tune("BP", 1e-2) };
+    let push = if effort.warm { 1e-4 } else { 1e-2 };
     let form = Form::new(context, start);
     let inside = |push: f64| (0..form.count).map(|j| form.pushed_in(j, start.x[j], push)).collect();
     let point = [push, 1e-3 * push, 1e-6 * push].into_iter().find_map(|push| context.evaluate_fully(inside(push)))?;
@@ -104,10 +104,10 @@ fn interior_start(context: &mut Context, start: &Point, effort: Effort) -> Optio
     if (0..z.len()).any(|k| z[k] <= form.lower[k] || z[k] >= form.upper[k]) {
         return None;
     }
-    let mu = if effort.warm { 1e-4 } else { tune("BM", 0.1) * effort.centring };
+    let mu = if effort.warm { 1e-4 } else { 0.1 * effort.centring };
     let now = Iterate::new(&form, point, z, |gap| if effort.warm { mu / gap } else { (1e3 / gap).min(1.0) });
     // Bilinear models are often written with redundant rows.
-    Some(Path::new(form, now, mu, if context.prepared.is_multilinear() { tune("DB", 1e-5) } else { tune("DA", 1e-8) }))
+    Some(Path::new(form, now, mu, if context.prepared.is_multilinear() { 1e-5 } else { 1e-8 }))
 }
 
 impl Barrier<'_, '_> {
@@ -153,13 +153,10 @@ impl Barrier<'_, '_> {
         if is_valid && let Some(point) = self.within_bounds() {
             let duals = self.main.duals();
             let (violation, error) = (self.context.record(&point), optimality_error(self.context, &point, &duals));
-            if tune("V", 0.0) > 0.0 {
-                eprintln!("     strict {:.1e} loose {:.1e} violation {violation:.1e}", error.strict, error.loose);
-            }
             if self.context.is_valid(violation) && error.loose <= self.context.controls.opttol {
                 self.nearly_optimal = Some(Attempt::new(Outcome::Optimal, point, duals));
                 self.nearly_optimal_count += 1;
-                if error.strict <= tune("BT", 0.3) * self.context.controls.opttol || self.nearly_optimal_count > 10 {
+                if error.strict <= 0.3 * self.context.controls.opttol || self.nearly_optimal_count > 10 {
                     return Break(Outcome::Optimal);
                 }
             }

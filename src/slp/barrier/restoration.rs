@@ -4,6 +4,8 @@ use super::iterate::Iterate;
 use super::path::Path;
 use crate::slp::vector::largest;
 
+/// The share of the violation that may be left when restoration ends.
+const ENOUGH: f64 = 0.5;
 const ERROR_COST: f64 = 1e3;
 
 pub fn begin(main: &mut Path) -> Path {
@@ -31,8 +33,7 @@ pub fn try_to_finish(main: &mut Path, restoring: &Path) -> bool {
     let mu = main.mu;
     let restored = Iterate::new(&main.form, restoring.now.point.clone(), z, |gap| (mu / gap).min(1e3));
     let score = restored.score(&main.form, mu);
-    let is_done = score.violation <= crate::slp::tune("RR", 0.5) * main.now.score(&main.form, mu).violation
-        && main.filter.allows(score);
+    let is_done = score.violation <= ENOUGH * main.now.score(&main.form, mu).violation && main.filter.allows(score);
     if is_done {
         main.now = restored;
     }

@@ -15,6 +15,8 @@ use faer::sparse::linalg::cholesky::{
 use faer::{Conj, MatMut, Par, Side};
 use ordering::{Triangle, minimum_degree};
 
+const PRIMAL_SHIFT: f64 = 1e-10;
+const DUAL_SHIFT: f64 = 1e-9;
 /// Beyond this one factorisation takes seconds, and LP steps alone serve better.
 const MOST_OPERATIONS: f64 = 2e10;
 const MOST_REFINEMENTS: usize = 8;
@@ -92,9 +94,9 @@ impl Kkt {
         }
         for (index, &place) in self.places.iter().enumerate() {
             let shift = if index < self.primal {
-                super::tune("PS", 1e-10)
+                PRIMAL_SHIFT
             } else {
-                -super::tune("DS", 1e-9) * if pivots[index] > 0.0 { pivots[index].clamp(1e-8, 1e4) } else { 1.0 }
+                -DUAL_SHIFT * if pivots[index] > 0.0 { pivots[index].clamp(1e-8, 1e4) } else { 1.0 }
             };
             self.shifts[place as usize] = shift;
             self.matrix[self.triangle.starts[place as usize + 1] as usize - 1] = diagonal[index] + shift;

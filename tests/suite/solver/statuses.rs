@@ -27,6 +27,7 @@ fn a_conflict_that_cannot_be_proved_is_called_local() {
 #[test]
 fn an_objective_without_limit() {
     for model in [
+        "var x >= 0; maximize f: ln(x + 1);",
         "var x >= 1; var y; maximize f: y; constraint c: y <= x^2;",
         "var x >= 0, <= 1; var y; var z; minimize f: x^2 - y; constraint c: y - z <= x;",
     ] {

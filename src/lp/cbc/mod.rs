@@ -11,8 +11,8 @@ use crate::monitor::Monitor;
 use child::{Child, Heard};
 use std::time::{Duration, Instant};
 
-/// How long CBC has to hand over its incumbent once it is told to stop.
-const GRACE: Duration = Duration::from_millis(400);
+/// How long CBC has to hand over an incumbent once it is told to stop. With none, it is ended at once.
+const GRACE: Duration = Duration::from_millis(1500);
 
 #[derive(Clone, Copy, Debug)]
 pub struct MipSettings {
@@ -103,20 +103,20 @@ pub fn solve_mip(
     let Ok(mut child) = Child::spawn(|| run::run(program, integers, settings, seconds)) else {
         return MipResult::empty(MipStatus::Failed);
     };
-    let (mut told_to_stop, mut latest) = (None, None);
+    let (mut told_to_stop, mut latest, mut has_solution) = (None, None, false);
     loop {
         if monitor.should_stop() {
             if told_to_stop.get_or_insert_with(Instant::now).elapsed() > GRACE {
-                let (bound, nodes) =
-                    latest.map_or((f64::NEG_INFINITY, 0), |seen: MipProgress| (seen.bound, seen.nodes));
-                return MipResult { bound, nodes, ..MipResult::empty(MipStatus::Stopped) };
+                break;
             }
             child.signal(libc::SIGINT);
         }
         match child.listen() {
             Heard::Line(line) => {
+ has_solution |= ["Integer solution of", "Solution found of", "improved solution", "Result - Optimal"].iter().any(|sign| line.contains(sign));
                 latest = progress(&line).inspect(|&progress| report(progress)).or(latest);
             }
+            Heard::Nothing if told_to_stop.is_some() && !has_solution => break,
             Heard::Nothing => {}
             Heard::Died => return MipResult::empty(MipStatus::Failed),
             Heard::Answer(answer) => {
@@ -131,6 +131,8 @@ pub fn solve_mip(
             }
         }
     }
+    let (bound, nodes) = latest.map_or((f64::NEG_INFINITY, 0), |seen: MipProgress| (seen.bound, seen.nodes));
+    MipResult { bound, nodes, ..MipResult::empty(MipStatus::Stopped) }
 }
 
 /// Reads "Cbc0010I After 100 nodes, 7 on tree, 12 best solution, best possible 9 (0.1 seconds)".

@@ -13,6 +13,8 @@ fn parameters(settings: &MipSettings, seconds: f64) -> Vec<(&'static str, String
         ("allowableGap", format!("{:e}", settings.absolute_gap)),
         ("increment", format!("{:e}", settings.absolute_gap.clamp(1e-9, 1e-5))),
         ("maxNodes", settings.nodes.min(i32::MAX as usize).to_string()),
+        // Clp would otherwise search whole subtrees by itself, deaf to every limit.
+        ("depthMiniBab", "-999".to_owned()),
         // Zero would ask for the time of day.
         ("randomCbcSeed", (1 + settings.seed % 1_000_000_007).to_string()),
         ("randomSeed", (1 + settings.seed % 1_000_000_007).to_string()),
@@ -21,12 +23,9 @@ fn parameters(settings: &MipSettings, seconds: f64) -> Vec<(&'static str, String
     parameters.extend((settings.cutoff.abs() < 1e30).then(|| ("cutoff", format!("{:e}", settings.cutoff))));
     parameters.push(("preprocess", if settings.preprocess { "on" } else { "off" }.to_owned()));
     if settings.is_quick {
-        let plain = [("cutsOnOff", "off"), ("heuristicsOnOff", "off"), ("strongBranching", "0"), ("trustPseudoCosts", "0"), ("depthMiniBab", "-999")];
+        let plain = [("cutsOnOff", "off"), ("heuristicsOnOff", "off"), ("strongBranching", "0"), ("trustPseudoCosts", "0")];
         parameters.extend(plain.map(|(name, value)| (name, value.to_owned())));
     }
-    let extra = std::env::var(if settings.is_quick { "T_Q" } else { "T_F" }).unwrap_or_default();
-    let words: Vec<&'static str> = extra.leak().split(',').collect();
-    parameters.extend(words.chunks_exact(2).map(|w| (w[0], w[1].to_owned())));
     parameters
 }
 

@@ -28,7 +28,7 @@ pub fn search(setting: &Setting, root: Point, record: &mut Record, monitor: &Mon
     std::thread::scope(|scope| {
         let mut crew = Crew::new(scope, if is_parallel { setting.controls.thread_count().min(LOOKAHEAD) } else { 1 });
         while cpu() < tune("CPU", 1e9) && record.best() > tune("GOAL", -1e99) && !record.is_over() && !planner.has_stalled(record) {
-            while crew.under_way() < LOOKAHEAD && let Some((mut turn, briefing)) = planner.plan(record) {
+            while crew.under_way() < LOOKAHEAD && let Some((mut turn, briefing)) = planner.plan(record, crew.under_way() == 0) {
                 let is_watched = matches!(turn.method, Method::Tree(_)) && !is_parallel;
                 let (monitor, best) = (if is_watched { monitor.clone() } else { quiet.clone() }, record.best());
                 crew.give(move || {

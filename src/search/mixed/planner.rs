@@ -19,9 +19,11 @@ struct Account<'a> {
     /// `None` while it is away on a turn.
     method: Option<Method<'a>>,
     turns: usize,
+    /// The work that the search must have done before the method is worth its setting up.
+    fee: f64,
     /// Work divided by the weight that the method had at the time. The least goes next.
     charged: f64,
-    /// Rises with each gain and fades with each turn.
+    /// Rises with each gain, falls with each turn that meets no solution at all, and fades.
     credit: f64,
 }
 
@@ -66,7 +68,7 @@ impl<'a> Planner<'a> {
         let walks = [Means::Relaxation, Means::Tree, Means::Kick, Means::Linearisation].into_iter();
         let walks = walks.chain(has_factor_to_hold.then_some(Means::OneSide));
         let methods = whole.into_iter().chain(walks.map(|means| (Method::Walk { means, share: 0.3, costs: PseudoCosts::default() }, 0.0)));
-        let accounts = methods.map(|(method, charged)| Account { method: Some(method), turns: 0, charged, credit: 0.0 }).collect();
+        let accounts = methods.map(|(method, fee)| Account { method: Some(method), turns: 0, fee, charged: fee, credit: 0.0 }).collect();
         let least_budget = (0.3 * root_work).clamp(1e7, 3e9);
         Self { setting, elastic, root, accounts, pool: Pool::default(), turns: 0, idle_turns: 0, least_budget }
     }
@@ -101,11 +103,11 @@ impl<'a> Planner<'a> {
         if self.setting.is_convex { convex } else { other }
     }
 
-    pub fn plan(&mut self, record: &Record) -> Option<(Turn<'a>, Briefing<'a>)> {
+    pub fn plan(&mut self, record: &Record, is_idle: bool) -> Option<(Turn<'a>, Briefing<'a>)> {
         let weight = |account: &Account| {
             account.method.as_ref().map_or(0.0, |method| self.weight(method, !record.elite.is_empty())) * (1.0 + 3.0 * account.credit)
         };
-        let ready = self.accounts.iter().enumerate().filter(|(index, account)| weight(account) > 0.0 && (tune("OFF", 0.0) as u32 >> index) & 1 == 0);
+        let ready = self.accounts.iter().enumerate().filter(|(index, account)| weight(account) > 0.0 && (is_idle || account.fee <= record.work) && (tune("OFF", 0.0) as u32 >> index) & 1 == 0);
         let (index, weight) = ready.min_by(|a, b| a.1.charged.total_cmp(&b.1.charged)).map(|(index, account)| (index, weight(account)))?;
         let budget = (record.work / tune("SLICE", 50.0)).min(2e9).max(self.least_budget);
         let account = &mut self.accounts[index];
@@ -127,8 +129,9 @@ impl<'a> Planner<'a> {
     pub fn settle(&mut self, turn: Turn<'a>, findings: Findings, record: &mut Record) {
         let account = &mut self.accounts[turn.account];
         account.charged += (findings.work - turn.budget).max(0.0) / turn.weight;
+        let is_barren = findings.solutions.is_empty() && matches!(turn.method, Method::Walk { .. }) && !self.setting.is_convex;
         let has_improved = record.enter(findings);
-        account.credit = 0.7 * account.credit + 0.5 * f64::from(has_improved);
+        account.credit = 0.7 * account.credit + 0.5 * f64::from(has_improved) - 0.06 * f64::from(is_barren);
         self.idle_turns = if has_improved { 0 } else { self.idle_turns + 1 };
         match &turn.method {
             Method::Tree(Some(tree)) => record.take_from_tree(tree),

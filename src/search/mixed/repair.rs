@@ -3,14 +3,14 @@
 use super::neighbourhood::{Means, Walk};
 use super::setting::Setting;
 use super::task::plant;
-use super::tree::{PseudoCosts, Rule};
+use super::tree::{Nonlinear, PseudoCosts, Rule, Tree};
 use super::worker::{Point, Worker, start_at};
 use crate::model::{Body, Problem, Sense, Variable};
-use crate::slp::Prepared;
+use crate::slp::{Effort, Prepared};
 use std::sync::OnceLock;
 
 /// Turns without a gain, after which the search starts afresh.
-const PATIENCE: usize = 3;
+const PATIENCE: usize = 8;
 
 /// Each part is built on first use, since most problems need none of them.
 pub struct Elastic<'a> {
@@ -88,6 +88,11 @@ impl Repair {
 }
 
 fn first_point(worker: &mut Worker) -> Option<Point> {
-    let mut tree = plant(worker.setting, Default::default(), &[], Rule::Highest);
-    tree.search(50 + 4 * worker.setting.choices.len(), worker, |_, found| found.is_none())
+    let (setting, nodes) = (worker.setting, 50 + 3 * worker.setting.choices.len());
+    if setting.is_convex || worker.random.bool() {
+        let goes_on = |worker: &Worker, found: Option<&Point>| found.is_none() && worker.findings.work < 5.0 * worker.budget;
+        return plant(setting, Default::default(), &[], Rule::Highest).search(nodes, worker, goes_on);
+    }
+    let relaxation = Nonlinear { start: start_at(setting.interior.clone()), first: Effort::COLD, is_careful: false };
+    Tree::new(relaxation, setting.root.clone(), Rule::Highest, f64::INFINITY).search(nodes, worker, |_, found| found.is_none())
 }

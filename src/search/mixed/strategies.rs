@@ -23,7 +23,7 @@ fn exact(worker: &Worker, record: &Record) -> MipSettings {
 }
 
 pub fn slp_in_mip(root: Point, worker: &mut Worker, record: &mut Record) {
-    let mut tree = Tree::new(Nonlinear { start: root.state, is_careful: true }, worker.setting.root.clone(), Rule::PseudoCost, record.best());
+    let mut tree = Tree::new(Nonlinear { start: root.state, first: crate::slp::Effort::WARM, is_careful: true }, worker.setting.root.clone(), Rule::PseudoCost, record.best());
     worker.name = "tree";
     while !record.has_finished && !record.is_over() {
         grow(&mut tree, 1, worker);

@@ -11,7 +11,7 @@ use super::worker::{Place, Point, Worker, start_at};
 use crate::lp::MipSettings;
 use crate::search::discrete::Region;
 use crate::search::multistart::random_start;
-use crate::slp::{Effort, Route};
+use crate::slp::Effort;
 
 /// Each holds what it keeps between turns.
 pub enum Method<'a> {
@@ -70,7 +70,7 @@ impl<'a> Method<'a> {
         let known: Vec<&[f64]> = briefing.elite.iter().take(1).chain([&briefing.root]).map(Point::values).collect();
         let planted = |rule| Box::new(plant(setting, briefing.pool.clone(), &known, rule));
         let rooted = |start: &Point, rule| {
-            let relaxation = Nonlinear { start: start.state.clone(), is_careful: rule == Rule::PseudoCost };
+            let relaxation = Nonlinear { start: start.state.clone(), first: Effort::WARM, is_careful: rule == Rule::PseudoCost };
             Box::new(Tree::new(relaxation, setting.root.clone(), rule, f64::INFINITY))
         };
         match self {
@@ -118,8 +118,8 @@ fn relaxed_start(briefing: &Briefing, is_first: bool, worker: &mut Worker) -> Po
     }
     let known = briefing.elite.first().unwrap_or(root).values();
     let start = start_at(random_start(setting.prepared, &region.lower, &region.upper, known, &mut worker.random));
-    let route = if worker.random.bool() { Route::Slp } else { Route::Barrier };
-    let point = worker.relax(&start, region, Place::Depth(0), Effort { route, iterations: 150, ..Effort::COLD });
+    let effort = worker.any_cold_effort();
+    let point = worker.relax(&start, region, Place::Depth(0), effort);
     if point.is_valid() || !root.is_valid() && point.violation.is_finite() { point } else { root.clone() }
 }
 

@@ -114,12 +114,17 @@ impl<'a> Worker<'a> {
         !region.is_empty() && self.setting.propagator.propagate(&mut region.lower, &mut region.upper).is_ok()
     }
 
+    /// Different routes and penalties lead from one start to different local optima.
+    pub fn any_cold_effort(&mut self) -> Effort {
+        let route = if self.random.u8(..3) == 0 { Route::Barrier } else { Route::Slp };
+        Effort { route, iterations: 150, penalty: [1.0, 1e-2, 1e-3][self.random.usize(..3)], ..Effort::COLD }
+    }
+
     /// Solves the continuous relaxation within a region.
     pub fn relax(&mut self, start: &Checkpoint, region: &Region, place: Place, effort: Effort) -> Point {
         if let Some(construction) = &self.setting.classic {
             return self.relax_classically(construction, start, region, place);
         }
-        let effort = if effort.warm && effort.route == Route::Slp && place != Place::Leaf { Effort { route: if crate::slp::tune("NB", 0.0) > 0.0 { Route::Barrier } else { Route::Slp }, warm: crate::slp::tune("NB", 0.0) < 2.0, ..effort } } else { effort };
         let local = self.solver.solve(&region.clamped(&start.values), &region.lower, &region.upper, effort);
         if crate::slp::tune("TRACE", 0.0) > 1.0 { eprintln!("NLP {} {:?} {:?} its {} work {:.4} obj {} viol {:.1e}", match place { Place::Leaf => -1, Place::Depth(d) => d as i32 }, effort.route, local.outcome, local.iterations, local.work / 1e9, local.objective, local.violation); }
         self.findings.work += local.work;
@@ -187,27 +192,29 @@ impl<'a> Worker<'a> {
         if (0..region.lower.len()).all(|j| region.is_fixed(j)) || self.monitor.should_stop() {
             return Some(self.offer_values(region.clamped(&start.values)));
         }
-        let mut point = self.relax(start, &region, Place::Leaf, Effort::WARM);
-        let is_promising = self.setting.classic.is_none() && (!point.is_valid() || point.objective < self.best);
-        if !point.outcome.is_final()
-            && is_promising
-            && (self.setting.is_convex || self.random.u8(..if self.best == f64::INFINITY { 2 } else { 6 }) == 0 || point.is_valid())
-        {
-            let from = if point.is_valid() { &point.state } else { start };
-            let second = self.relax(
-                from,
-                &region,
-                Place::Leaf,
-                Effort { route: Route::Barrier, warm: point.is_valid(), iterations: 100, ..Effort::COLD },
-            );
-            let is_better = if point.is_valid() {
-                second.is_valid() && second.objective < point.objective
-            } else {
-                second.violation < point.violation
+        let mut point = self.relax(start, &region, Place::Leaf, Effort { iterations: 40, ..Effort::WARM });
+        if let Some(effort) = self.second_try(&point) {
+            let second = self.relax(if effort.warm { &point.state } else { start }, &region, Place::Leaf, effort);
+            let is_better = match point.is_valid() {
+                true => second.is_valid() && second.objective <= point.objective,
+                false => second.violation < point.violation,
             };
             point = if is_better { second } else { point };
         }
         Some(self.offer(point))
+    }
+
+    /// Failures are common and dear, so most of them are let go, unless a proof rests on them.
+    fn second_try(&mut self, point: &Point) -> Option<Effort> {
+        let odds = if self.best == f64::INFINITY { 2 } else { 6 };
+        let further = Effort { iterations: 200, ..Effort::WARM };
+        match point.is_valid() {
+            _ if point.outcome.is_final() || self.setting.classic.is_some() => None,
+            true => (point.objective < self.best + 1e-2 * self.best.abs()).then_some(further),
+            false if point.outcome == Outcome::Limit && point.violation < 1e-3 => Some(further),
+            false => (self.setting.is_convex || self.random.u8(..odds) == 0)
+                .then_some(Effort { route: Route::Barrier, iterations: 100, ..Effort::COLD }),
+        }
     }
 
     pub fn offer_values(&mut self, values: Vec<f64>) -> Point {

@@ -9,6 +9,7 @@ use super::worker::{Point, Worker, start_at};
 use crate::lp::MipSettings;
 use crate::search::discrete::{Region, Split, cutoff};
 use crate::search::multistart::perturbed_start;
+use crate::slp::Effort;
 use crate::slp::tune;
 
 /// How a neighbourhood is searched.
@@ -82,9 +83,10 @@ impl Walk {
             let below = x[variable].round() - f64::from(!up);
             region.take_half(setting.problem, Split::Variable { variable, below, above: below + 1.0 }, up);
         }
-        let mut start = x.to_vec();
+        let (mut start, mut first) = (x.to_vec(), Effort::WARM);
         if !setting.is_convex && worker.random.u8(..3) == 0 {
             start = perturbed_start(setting.prepared, &region.lower, &region.upper, x, &mut worker.random);
+            first = if worker.random.bool() { worker.any_cold_effort() } else { first };
         }
         // Where integers are inside formulae, the base is often a local optimum of the relaxation too.
         for &j in open.iter().filter(|&&j| setting.prepared.is_nonlinear[j] && !setting.is_convex && !is_forced) {
@@ -92,7 +94,7 @@ impl Walk {
             start[j] = lower + (upper - lower) * worker.random.f64();
         }
         let (rule, nodes) = if is_forced { (Rule::Highest, 8) } else { (Rule::PseudoCost, tune("NN", 30.0) as usize) };
-        let mut tree = Tree::new(Nonlinear { start: start_at(start), is_careful: false }, region, rule, target);
+        let mut tree = Tree::new(Nonlinear { start: start_at(start), first, is_careful: false }, region, rule, target);
         let found = self.explore(&mut tree, nodes, worker);
         // A relaxation that is whole at once says nothing about the size of the neighbourhood.
         (found, tree.open_count() == 0 && (tree.nodes > 1 && !is_forced || tree.nodes < 3 && worker.random.f64() > 0.7 * self.share))

@@ -10,6 +10,8 @@ use std::sync::Arc;
 
 pub struct Nonlinear {
     pub start: Arc<Checkpoint>,
+    /// For the root.
+    pub first: Effort,
     /// Whether a node that ends badly gets a second try, by the other route.
     pub is_careful: bool,
 }
@@ -27,7 +29,8 @@ impl Relaxation for Nonlinear {
 
     fn solve(&mut self, start: Option<&Self::Start>, region: &Region, depth: usize, worker: &mut Worker) -> Verdict<Self::Start> {
         let (start, is_convex) = (start.unwrap_or(&self.start), worker.setting.is_convex);
-        let mut point = worker.relax(start, region, Place::Depth(depth), Effort { iterations: if is_convex { 80 } else { crate::slp::tune("NI", 30.0) as usize }, ..Effort::WARM });
+        let warm = Effort { iterations: if is_convex { 80 } else { 40 }, ..Effort::WARM };
+        let mut point = worker.relax(start, region, Place::Depth(depth), if depth == 0 { self.first } else { warm });
         let deserves_more = is_convex || !point.is_valid() && depth < 4;
         if self.is_careful && deserves_more && !point.outcome.is_final() && worker.setting.classic.is_none() {
             let effort = Effort { route: Route::Barrier, iterations: 100, ..Effort::COLD };
@@ -38,7 +41,7 @@ impl Relaxation for Nonlinear {
             Outcome::Infeasible => return Verdict::Empty,
             Outcome::LocallyInfeasible => return Verdict::Fruitless,
             Outcome::Error if is_convex => return Verdict::Failed,
-            Outcome::Error | Outcome::Limit if !is_convex && point.violation > 1e-2 => return Verdict::Fruitless,
+            Outcome::Error | Outcome::Limit if !is_convex && point.violation > 1e-4 => return Verdict::Fruitless,
             Outcome::Optimal => Some(point.objective),
             Outcome::Feasible if !is_convex => Some(point.objective),
             _ => None,

@@ -35,6 +35,12 @@ impl Body {
         }
     }
 
+    pub fn add_scaled(&mut self, other: &Self, factor: f64) {
+        self.constant += factor * other.constant;
+        self.linear.extend(other.linear.iter().map(|&(variable, weight)| (variable, factor * weight)));
+        self.terms.extend(other.terms.iter().map(|&(term, weight)| (term, factor * weight)));
+    }
+
     pub fn merge(&mut self) {
         merge(&mut self.linear);
         merge(&mut self.terms);

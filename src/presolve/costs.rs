@@ -69,12 +69,6 @@ fn candidates(problem: &Problem) -> Vec<Candidate> {
         .collect()
 }
 
-fn add_scaled(total: &mut Body, part: &Body, factor: f64) {
-    total.constant += factor * part.constant;
-    total.linear.extend(part.linear.iter().map(|&(variable, weight)| (variable, factor * weight)));
-    total.terms.extend(part.terms.iter().map(|&(term, weight)| (term, factor * weight)));
-}
-
 pub fn eliminate(reduction: &mut Reduction) {
     let old = &reduction.problem;
     let candidates = candidates(old);
@@ -95,8 +89,8 @@ pub fn eliminate(reduction: &mut Reduction) {
         substitution.copy_body(old.body(row), &problem.formulas, &mut body);
         if let Some(candidate) = candidates.next_if(|candidate| candidate.row == row) {
             let mut value = Body { constant: candidate.target / candidate.weight, ..Body::default() };
-            add_scaled(&mut value, &std::mem::take(&mut body), -candidate.weight.recip());
-            add_scaled(&mut objective, &value, candidate.cost);
+            value.add_scaled(&std::mem::take(&mut body), -candidate.weight.recip());
+            objective.add_scaled(&value, candidate.cost);
             let (variable, row) = (reduction.kept_variables[candidate.variable as usize], reduction.kept_rows[row]);
             reduction.definitions.push(Definition { variable, row, dual: candidate.cost / candidate.weight, value });
         } else {

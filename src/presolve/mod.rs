@@ -1,5 +1,6 @@
 //! What can be learnt about a problem before solving it: bounds, a smaller equivalent problem, and convexity.
 
+mod activity;
 mod convexity;
 mod costs;
 mod curvature;
@@ -12,6 +13,7 @@ mod pass;
 mod propagate;
 mod quadratic;
 mod reduce;
+mod shapes;
 mod substitute;
 #[cfg(test)]
 mod tests;

@@ -1,5 +1,6 @@
 //! One run of bound propagation to a fixed point, or to a limit on its effort.
 
+use super::activity::{Activity, LARGEST_BOUND};
 use super::network::{Network, Relation, Rule};
 use super::{Conflict, Interval, operators};
 use crate::model::{Domain, Problem, SosKind};
@@ -8,8 +9,6 @@ use crate::model::{Domain, Problem, SosKind};
 const REVISIONS: usize = 40;
 /// A bound that moves by less than this share of the range is left alone.
 const LEAST_GAIN: f64 = 1e-3;
-/// Bounds beyond this are of no use, and adding them up would drown the small ones.
-const LARGEST_BOUND: f64 = 1e13;
 
 /// A row moved a variable's bound.
 #[derive(Clone, Copy, Debug)]
@@ -41,36 +40,6 @@ pub struct Pass<'a> {
     queue: Vec<u32>,
     is_queued: Vec<bool>,
     trail: Option<Vec<Tightening>>,
-}
-
-/// One end of the range of a sum.
-#[derive(Default)]
-struct Activity {
-    /// Kept apart from `loose`, so that the last free entry of a row is computed without cancellation.
-    fixed: f64,
-    loose: f64,
-    infinite: usize,
-    largest: f64,
-}
-
-impl Activity {
-    fn add(&mut self, end: f64, is_fixed: bool) {
-        match (is_fixed && end.is_finite(), end.abs() <= LARGEST_BOUND) {
-            (true, _) => self.fixed += end,
-            (_, true) => self.loose += end,
-            _ => return self.infinite += 1,
-        }
-        self.largest = self.largest.max(end.abs());
-    }
-
-    /// The sum of the other entries, if it is finite.
-    fn without(&self, end: f64) -> Option<f64> {
-        match (self.infinite, end.abs() <= LARGEST_BOUND) {
-            (0, true) => Some(self.fixed + (self.loose - end)),
-            (1, false) => Some(self.fixed + self.loose),
-            _ => None,
-        }
-    }
 }
 
 impl<'a> Pass<'a> {

@@ -56,7 +56,13 @@ impl<'a> Propagator<'a> {
 
     /// The quick form for a tree: one pass without the wider tolerance, from the ranges of a node that holds this one.
     /// `None` if it meets a conflict. Adds its effort to `work`.
-    pub fn narrow(&self, known: Option<&Ranges>, lower: &mut [f64], upper: &mut [f64], work: &mut f64) -> Option<Ranges> {
+    pub fn narrow(
+        &self,
+        known: Option<&Ranges>,
+        lower: &mut [f64],
+        upper: &mut [f64],
+        work: &mut f64,
+    ) -> Option<Ranges> {
         let bounds = || lower.iter().zip(&*upper).map(|(&lower, &upper)| Interval::new(lower, upper));
         let (pass, mut effort) = (Pass::new(self.problem, &self.network, bounds(), self.feastol, 0.0, false), 0);
         let pass = if let Some(known) = known { pass.resumed(&known.0, bounds()) } else { Ok(pass) };

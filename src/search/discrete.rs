@@ -25,16 +25,12 @@ pub enum Split {
 }
 
 impl Split {
-    /// A number for the variable or set, below `Split::keys`.
+    /// A number for the variable or set.
     pub fn key(self, problem: &Problem) -> usize {
         match self {
             Self::Variable { variable, .. } => variable,
             Self::Set { set, .. } => problem.variables.len() + set,
         }
-    }
-
-    pub fn keys(problem: &Problem) -> usize {
-        problem.variables.len() + problem.ordered_sets.len()
     }
 
     /// How far `x` lies from the lower half, on a scale where the upper half is at 1.

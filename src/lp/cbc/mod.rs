@@ -45,7 +45,7 @@ impl Default for MipSettings {
             seed: 0,
             is_quick: false,
             preprocess: true,
- is_heuristic: false,
+            is_heuristic: false,
         }
     }
 }
@@ -113,7 +113,9 @@ pub fn solve_mip(
         }
         match child.listen() {
             Heard::Line(line) => {
- has_solution |= ["Integer solution of", "Solution found of", "improved solution", "Result - Optimal"].iter().any(|sign| line.contains(sign));
+                has_solution |= ["Integer solution of", "Solution found of", "improved solution", "Result - Optimal"]
+                    .iter()
+                    .any(|sign| line.contains(sign));
                 latest = progress(&line).inspect(|&progress| report(progress)).or(latest);
             }
             Heard::Nothing if told_to_stop.is_some() && !has_solution => break,
@@ -121,7 +123,6 @@ pub fn solve_mip(
             Heard::Died => return MipResult::empty(MipStatus::Failed),
             Heard::Answer(answer) => {
                 let mut result = decode(&answer, program, settings);
- if std::env::var("T_TRACE").is_ok() { let c = cpu(); drop(child); eprintln!("CBC quick {} rows {} cols {} els {} ints {} nodes {} pivots {} work {:.3} secs {:.3} {:?} {}", settings.is_quick, program.row_count(), program.column_count(), program.elements.len(), integers.len(), result.nodes, result.pivots, result.work / 1e9, cpu() - c, result.status, result.values.is_some()); }
                 // When cut short, CBC can take an unfinished LP for an infeasible one.
                 if monitor.should_stop() || began.elapsed().as_secs_f64() >= seconds {
                     result.status = MipStatus::Stopped;
@@ -159,14 +160,7 @@ fn decode(answer: &[f64], program: &LinearProgram, settings: &MipSettings) -> Mi
     let bound = if bound.abs() < 1e30 { bound } else { f64::NEG_INFINITY };
     let (nodes, pivots) = (nodes as usize, pivots as usize);
     let (root, factor) = if settings.is_quick { (30, 2.0) } else { (1000, 5.0) };
-    let work = 5e6 + factor * (program.work(pivots) + nodes as f64 * program.work(20)) + f64::from(root) * program.work(20);
+    let work =
+        5e6 + factor * (program.work(pivots) + nodes as f64 * program.work(20)) + f64::from(root) * program.work(20);
     MipResult { status, values: is_point.then(|| values.to_vec()), bound, nodes, pivots, work }
-}
-
-fn cpu() -> f64 {
-    [libc::RUSAGE_SELF, libc::RUSAGE_CHILDREN].map(|who| unsafe {
-        let mut u: libc::rusage = std::mem::zeroed();
-        libc::getrusage(who, &mut u);
-        (u.ru_utime.tv_sec + u.ru_stime.tv_sec) as f64 + (u.ru_utime.tv_usec + u.ru_stime.tv_usec) as f64 * 1e-6
-    }).iter().sum()
 }

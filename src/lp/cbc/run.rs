@@ -23,7 +23,8 @@ fn parameters(settings: &MipSettings, seconds: f64) -> Vec<(&'static str, String
     parameters.extend((settings.cutoff.abs() < 1e30).then(|| ("cutoff", format!("{:e}", settings.cutoff))));
     parameters.push(("preprocess", if settings.preprocess { "on" } else { "off" }.to_owned()));
     if settings.is_quick {
-        let plain = [("cutsOnOff", "off"), ("heuristicsOnOff", "off"), ("strongBranching", "0"), ("trustPseudoCosts", "0")];
+        let plain =
+            [("cutsOnOff", "off"), ("heuristicsOnOff", "off"), ("strongBranching", "0"), ("trustPseudoCosts", "0")];
         parameters.extend(plain.map(|(name, value)| (name, value.to_owned())));
     }
     parameters

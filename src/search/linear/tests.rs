@@ -10,7 +10,7 @@ fn dense(weights: &[f64]) -> Body {
 fn maximise(costs: &[f64], variables: &[(f64, f64, Domain)], rows: &[(f64, &[f64], f64)]) -> Problem {
     let mut problem = Problem::default();
     problem.variables = variables.iter().map(|&(l, u, domain)| Variable { domain, ..Variable::new(l, u) }).collect();
-    rows.iter().for_each(|&(lower, weights, upper)| drop(problem.add_row(lower, upper, &mut dense(weights))));
+    rows.iter().for_each(|&(lower, weights, upper)| _ = problem.add_row(lower, upper, &mut dense(weights)));
     problem.set_objective(Sense::Maximize, dense(costs));
     problem
 }

@@ -11,7 +11,6 @@ use super::setting::Setting;
 use super::task::Method;
 use super::worker::{Point, Worker};
 use crate::monitor::Monitor;
-use crate::slp::tune;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -27,18 +26,18 @@ pub fn search(setting: &Setting, root: Point, record: &mut Record, monitor: &Mon
     let is_parallel = setting.problem.is_thread_safe() && !monitor.wants_detail();
     std::thread::scope(|scope| {
         let mut crew = Crew::new(scope, if is_parallel { setting.controls.thread_count().min(LOOKAHEAD) } else { 1 });
-        while cpu() < tune("CPU", 1e9) && record.best() > tune("GOAL", -1e99) && !record.is_over() && !planner.has_stalled(record) {
-            while crew.under_way() < LOOKAHEAD && let Some((mut turn, briefing)) = planner.plan(record, crew.under_way() == 0) {
+        while !record.is_over() && !planner.has_stalled(record) {
+            while crew.under_way() < LOOKAHEAD
+                && let Some((mut turn, briefing)) = planner.plan(record, crew.under_way() == 0)
+            {
                 let is_watched = matches!(turn.method, Method::Tree(_)) && !is_parallel;
                 let (monitor, best) = (if is_watched { monitor.clone() } else { quiet.clone() }, record.best());
                 crew.give(move || {
-                    let began = cpu();
                     let mut worker = Worker::new(setting, &monitor, turn.number as u64);
                     (worker.budget, worker.best, worker.name) = (turn.budget, best, turn.method.name());
                     if worker.may_go_on() {
                         turn.method.run(briefing, &mut worker);
                     }
-                    if tune("TRACE", 0.0) > 0.0 { eprintln!("TASK {:28} budget {:.3} work {:.3} secs {:.3} nodes {} its {} sols {} best {} -> {} share {:.2}", turn.method.name(), turn.budget / 1e9, worker.findings.work / 1e9, cpu() - began, worker.findings.nodes, worker.findings.iterations, worker.findings.solutions.len(), best, worker.findings.solutions.iter().map(|s| s.0.objective).fold(f64::INFINITY, f64::min), if let Method::Walk { share, .. } = turn.method { share } else { 0.0 }); }
                     (turn, worker.finish())
                 });
             }
@@ -48,17 +47,10 @@ pub fn search(setting: &Setting, root: Point, record: &mut Record, monitor: &Mon
         }
         is_over.store(true, Ordering::Relaxed);
         // What was under way counts only after a time limit or an interrupt, which timing decides anyway.
-        while monitor.should_stop() && let Some((_, findings)) = crew.take() {
+        while monitor.should_stop()
+            && let Some((_, findings)) = crew.take()
+        {
             record.enter(findings);
         }
     });
-}
-
-
-fn cpu() -> f64 {
-    [libc::RUSAGE_SELF, libc::RUSAGE_CHILDREN].map(|who| unsafe {
-        let mut u: libc::rusage = std::mem::zeroed();
-        libc::getrusage(who, &mut u);
-        (u.ru_utime.tv_sec + u.ru_stime.tv_sec) as f64 + (u.ru_utime.tv_usec + u.ru_stime.tv_usec) as f64 * 1e-6
-    }).iter().sum()
 }

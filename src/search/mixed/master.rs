@@ -18,9 +18,9 @@ pub fn tighten(lifted: &mut Lifted, pool: &mut Pool, rounds: usize, worker: &mut
         status = simplex.solve(Algorithm::Dual, &worker.monitor);
         worker.findings.work += program.work(simplex.pivots - pivots);
         if status == LpStatus::Infeasible && may_be_unbounded(&program) {
- status = solve_lp(&program, worker.setting.controls.feastol, &worker.monitor).0;
- return (status, bound);
- }
+            status = solve_lp(&program, worker.setting.controls.feastol, &worker.monitor).0;
+            return (status, bound);
+        }
         if status != LpStatus::Optimal {
             break;
         }
@@ -53,9 +53,12 @@ pub fn follow_up(lifted: &mut Lifted, z: &[f64], pool: &mut Pool, worker: &mut W
     point
 }
 
-/// About how many nodes of a lifted problem `work` pays for.
+/// About how many nodes of a lifted problem `work` pays for. A search that is cut short of its first leaf gives nothing,
+/// so it may overspend to get there.
 pub fn nodes_for(lifted: &Lifted, work: f64) -> usize {
-    (work / lifted.program().work(40)).clamp(30.0, 1e9) as usize
+    let affordable = work / lifted.program().work(40);
+    let plunge = 4.0 * lifted.linear.variables.iter().filter(|variable| variable.domain.is_integer()).count() as f64;
+    affordable.max(plunge.min(8.0 * affordable)).clamp(30.0, 1e9) as usize
 }
 
 pub struct Master {
@@ -96,6 +99,7 @@ impl Master {
         if self.proposals.is_empty() && tighten(&mut lifted, &mut self.pool, 20, worker).0 == LpStatus::Unbounded {
             return self.confine(known);
         }
+        worker.budget += worker.findings.work;
         self.excluded.iter().for_each(|x| lifted.keep_distance(x, 1.0, f64::INFINITY));
         while worker.may_go_on() && !self.is_exhausted && !self.has_given_up && worker.findings.nodes < nodes_left {
             self.iterate(&mut lifted, known, nodes_left - worker.findings.nodes, worker);
@@ -114,8 +118,9 @@ impl Master {
     fn iterate(&mut self, lifted: &mut Lifted, known: &[&[f64]], nodes_left: usize, worker: &mut Worker) {
         let (setting, mipgap) = (worker.setting, worker.setting.controls.mipgap);
         // CBC's cuts and heuristics cost as much as thousands of nodes, and only sometimes repay it.
-        let is_quick = nodes_for(lifted, worker.budget) < crate::slp::tune("MQ", 300.0) as usize || worker.random.u8(..3) > 0;
-        let nodes = (nodes_for(lifted, self.persistence * worker.budget) / if is_quick { 1 } else { 8 }).min(nodes_left);
+        let is_quick = worker.budget < 300.0 * lifted.program().work(40) || worker.random.u8(..3) > 0;
+        let nodes =
+            (nodes_for(lifted, self.persistence * worker.budget) / if is_quick { 1 } else { 8 }).min(nodes_left);
         let (cutoff_now, relative_gap) = (cutoff(worker.best, mipgap), 0.5 * mipgap);
         let settings = MipSettings { cutoff: cutoff_now, relative_gap, nodes, is_quick, ..MipSettings::default() };
         let answer = worker.solve_milp(&lifted.linear, settings);

@@ -10,10 +10,11 @@ use super::task::{Briefing, Method};
 use super::tree::PseudoCosts;
 use super::worker::{Findings, Point};
 use crate::model::{Binary, Node};
-use crate::slp::tune;
 
 /// Turns without a gain that follow a finished search, in case a local solve misled it.
 const SECOND_THOUGHTS: usize = 40;
+/// A turn's work, as a share of all the work so far.
+const BUDGET_SHARE: f64 = 0.02;
 
 struct Account<'a> {
     /// `None` while it is away on a turn.
@@ -54,12 +55,13 @@ impl<'a> Planner<'a> {
             && (0..setting.is_choice.len()).any(|j| setting.prepared.is_nonlinear[j] && !setting.is_choice[j]);
         // The lifted problem can be far larger than the problem, and then its methods wait until they are affordable.
         let lifted = Lifted::relaxation(setting, &setting.root, &Pool::default()).program();
-        let fee = 2.0 * lifted.work(lifted.row_count());
+        let growth = lifted.row_count() as f64 / (setting.problem.rows.len() + setting.problem.variables.len()) as f64;
+        let fee = lifted.work(lifted.row_count()) * (0.2 * growth).clamp(0.5, 20.0);
         let whole = [
             (Method::Tree(None), 0.0),
-            (Method::LinearTree(None), fee),
-            (Method::Master(Box::new(Master::new(setting.root.clone()))), fee),
             (Method::Linearisation, fee),
+            (Method::Master(Box::new(Master::new(setting.root.clone()))), fee),
+            (Method::LinearTree(None), fee),
             (Method::Dive(None), 0.0),
             (Method::LinearDive(None), fee),
             (Method::Pump, fee),
@@ -67,16 +69,22 @@ impl<'a> Planner<'a> {
         ];
         let walks = [Means::Relaxation, Means::Tree, Means::Kick, Means::Linearisation].into_iter();
         let walks = walks.chain(has_factor_to_hold.then_some(Means::OneSide));
-        let methods = whole.into_iter().chain(walks.map(|means| (Method::Walk { means, share: 0.3, costs: PseudoCosts::default() }, 0.0)));
-        let accounts = methods.map(|(method, fee)| Account { method: Some(method), turns: 0, fee, charged: fee, credit: 0.0 }).collect();
+        let methods = whole
+            .into_iter()
+            .chain(walks.map(|means| (Method::Walk { means, share: 0.3, costs: PseudoCosts::default() }, 0.0)));
+        let accounts = methods
+            .map(|(method, fee)| Account { method: Some(method), turns: 0, fee, charged: 0.0, credit: 0.0 })
+            .collect();
         let least_budget = (0.3 * root_work).clamp(1e7, 3e9);
         Self { setting, elastic, root, accounts, pool: Pool::default(), turns: 0, idle_turns: 0, least_budget }
     }
 
     pub fn has_stalled(&self, record: &Record) -> bool {
         let size = (self.setting.prepared.nonzeros() * self.setting.choices.len().clamp(3, 30)) as f64;
-        let patience = (tune("STALL", 1e6) * size).min(2e10).max(2.0 * record.work_at_last_gain);
-        record.has_finished && record.work - record.work_at_last_gain >= patience && self.idle_turns >= SECOND_THOUGHTS.min(size as usize / 10)
+        let patience = (1e6 * size).min(2e10).max(2.0 * record.work_at_last_gain);
+        record.has_finished
+            && record.work - record.work_at_last_gain >= patience
+            && self.idle_turns >= SECOND_THOUGHTS.min(size as usize / 10)
     }
 
     /// Zero if the method has nothing to do.
@@ -105,11 +113,18 @@ impl<'a> Planner<'a> {
 
     pub fn plan(&mut self, record: &Record, is_idle: bool) -> Option<(Turn<'a>, Briefing<'a>)> {
         let weight = |account: &Account| {
-            account.method.as_ref().map_or(0.0, |method| self.weight(method, !record.elite.is_empty())) * (1.0 + 3.0 * account.credit)
+            account.method.as_ref().map_or(0.0, |method| self.weight(method, !record.elite.is_empty()))
+                * (1.0 + 3.0 * account.credit)
         };
-        let ready = self.accounts.iter().enumerate().filter(|(index, account)| weight(account) > 0.0 && (is_idle || account.fee <= record.work) && (tune("OFF", 0.0) as u32 >> index) & 1 == 0);
-        let (index, weight) = ready.min_by(|a, b| a.1.charged.total_cmp(&b.1.charged)).map(|(index, account)| (index, weight(account)))?;
-        let budget = (record.work / tune("SLICE", 50.0)).min(2e9).max(self.least_budget);
+        let ready = self
+            .accounts
+            .iter()
+            .enumerate()
+            .filter(|(_, account)| weight(account) > 0.0 && (is_idle || account.fee <= record.work));
+        let (index, weight) = ready
+            .min_by(|a, b| a.1.charged.total_cmp(&b.1.charged))
+            .map(|(index, account)| (index, weight(account)))?;
+        let budget = (BUDGET_SHARE * record.work).min(2e9).max(self.least_budget);
         let account = &mut self.accounts[index];
         let method = account.method.as_ref()?.twin().or_else(|| account.method.take())?;
         let briefing = Briefing {
@@ -129,7 +144,8 @@ impl<'a> Planner<'a> {
     pub fn settle(&mut self, turn: Turn<'a>, findings: Findings, record: &mut Record) {
         let account = &mut self.accounts[turn.account];
         account.charged += (findings.work - turn.budget).max(0.0) / turn.weight;
-        let is_barren = findings.solutions.is_empty() && matches!(turn.method, Method::Walk { .. }) && !self.setting.is_convex;
+        let is_barren =
+            findings.solutions.is_empty() && matches!(turn.method, Method::Walk { .. }) && !self.setting.is_convex;
         let has_improved = record.enter(findings);
         account.credit = 0.7 * account.credit + 0.5 * f64::from(has_improved) - 0.06 * f64::from(is_barren);
         self.idle_turns = if has_improved { 0 } else { self.idle_turns + 1 };

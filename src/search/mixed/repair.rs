@@ -29,7 +29,8 @@ impl<'a> Elastic<'a> {
 /// Rows stay as they are if choices alone can meet them, or if they are convex and hold no choice.
 fn with_slacks(setting: &Setting) -> Problem {
     let (real, mut problem) = (setting.problem, Problem::default());
-    problem.variables = real.variables.iter().enumerate().map(|(j, variable)| setting.root.applied_to(j, variable)).collect();
+    problem.variables =
+        real.variables.iter().enumerate().map(|(j, variable)| setting.root.applied_to(j, variable)).collect();
     (problem.formulas, problem.functions) = (real.formulas.clone(), real.functions.clone());
     problem.ordered_sets = real.ordered_sets.clone();
     let mut objective = Body::default();
@@ -41,7 +42,9 @@ fn with_slacks(setting: &Setting) -> Problem {
             || is_convex && !setting.prepared.variables_of(index).any(is_choice);
         let continuous = old.linear.iter().filter(|entry| !is_choice(entry.0 as usize));
         let unit = continuous.map(|entry| entry.1.abs()).reduce(f64::max).unwrap_or(1.0);
-        for (_, sign) in [(row.lower, unit), (row.upper, -unit)].into_iter().filter(|side| side.0.is_finite() && !is_firm) {
+        for (_, sign) in
+            [(row.lower, unit), (row.upper, -unit)].into_iter().filter(|side| side.0.is_finite() && !is_firm)
+        {
             body.linear.push((problem.variables.len() as u32, sign));
             objective.linear.push((problem.variables.len() as u32, 1.0));
             problem.variables.push(Variable::new(0.0, f64::INFINITY));
@@ -73,7 +76,6 @@ impl Repair {
                 walk.step(means, &mut worker);
             }
             self.idle_turns = if walk.base.objective < 0.99 * before { 0 } else { self.idle_turns + 1 };
-            if crate::slp::tune("TRACE", 0.0) > 0.0 { eprintln!("REPAIR {} {}", walk.base.objective, walk.share); }
             if walk.base.objective < before {
                 real.complete(&start_at(walk.base.values()[..real.setting.problem.variables.len()].to_vec()));
             }
@@ -90,9 +92,11 @@ impl Repair {
 fn first_point(worker: &mut Worker) -> Option<Point> {
     let (setting, nodes) = (worker.setting, 50 + 3 * worker.setting.choices.len());
     if setting.is_convex || worker.random.bool() {
-        let goes_on = |worker: &Worker, found: Option<&Point>| found.is_none() && worker.findings.work < 5.0 * worker.budget;
+        let goes_on =
+            |worker: &Worker, found: Option<&Point>| found.is_none() && worker.findings.work < 5.0 * worker.budget;
         return plant(setting, Default::default(), &[], Rule::Highest).search(nodes, worker, goes_on);
     }
     let relaxation = Nonlinear { start: start_at(setting.interior.clone()), first: Effort::COLD, is_careful: false };
-    Tree::new(relaxation, setting.root.clone(), Rule::Highest, f64::INFINITY).search(nodes, worker, |_, found| found.is_none())
+    Tree::new(relaxation, setting.root.clone(), Rule::Highest, f64::INFINITY)
+        .search(nodes, worker, |_, found| found.is_none())
 }

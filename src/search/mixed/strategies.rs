@@ -7,6 +7,7 @@ use super::task::grow;
 use super::tree::{Nonlinear, Rule, Tree};
 use super::worker::{Point, Worker};
 use crate::lp::MipSettings;
+use crate::slp::Effort;
 
 /// Of `mip_in_slp`, unless `iterlimit` says otherwise.
 const MOST_STEPS: usize = 200;
@@ -23,7 +24,12 @@ fn exact(worker: &Worker, record: &Record) -> MipSettings {
 }
 
 pub fn slp_in_mip(root: Point, worker: &mut Worker, record: &mut Record) {
-    let mut tree = Tree::new(Nonlinear { start: root.state, first: crate::slp::Effort::WARM, is_careful: true }, worker.setting.root.clone(), Rule::PseudoCost, record.best());
+    let mut tree = Tree::new(
+        Nonlinear { start: root.state, first: Effort::WARM, is_careful: true },
+        worker.setting.root.clone(),
+        Rule::PseudoCost,
+        record.best(),
+    );
     worker.name = "tree";
     while !record.has_finished && !record.is_over() {
         grow(&mut tree, 1, worker);

@@ -60,7 +60,9 @@ impl<'a> Method<'a> {
     /// A copy, for the methods that can have several turns at once.
     pub fn twin(&self) -> Option<Self> {
         match self {
-            Self::Walk { means, share, costs } => Some(Self::Walk { means: *means, share: *share, costs: costs.clone() }),
+            Self::Walk { means, share, costs } => {
+                Some(Self::Walk { means: *means, share: *share, costs: costs.clone() })
+            }
             _ => None,
         }
     }
@@ -70,15 +72,22 @@ impl<'a> Method<'a> {
         let known: Vec<&[f64]> = briefing.elite.iter().take(1).chain([&briefing.root]).map(Point::values).collect();
         let planted = |rule| Box::new(plant(setting, briefing.pool.clone(), &known, rule));
         let rooted = |start: &Point, rule| {
-            let relaxation = Nonlinear { start: start.state.clone(), first: Effort::WARM, is_careful: rule == Rule::PseudoCost };
+            let relaxation =
+                Nonlinear { start: start.state.clone(), first: Effort::WARM, is_careful: rule == Rule::PseudoCost };
             Box::new(Tree::new(relaxation, setting.root.clone(), rule, f64::INFINITY))
         };
         match self {
-            Self::Tree(tree) => grow(tree.get_or_insert_with(|| rooted(&briefing.root, Rule::PseudoCost)), briefing.nodes_left, worker),
-            Self::LinearTree(tree) => grow(tree.get_or_insert_with(|| planted(Rule::PseudoCost)), briefing.nodes_left, worker),
+            Self::Tree(tree) => {
+                grow(tree.get_or_insert_with(|| rooted(&briefing.root, Rule::PseudoCost)), briefing.nodes_left, worker)
+            }
+            Self::LinearTree(tree) => {
+                grow(tree.get_or_insert_with(|| planted(Rule::PseudoCost)), briefing.nodes_left, worker)
+            }
             Self::Dive(tree) => {
                 let mut is_first = is_first;
-                dive(tree, worker, |worker, rule| rooted(&relaxed_start(&briefing, std::mem::take(&mut is_first), worker), rule))
+                dive(tree, worker, |worker, rule| {
+                    rooted(&relaxed_start(&briefing, std::mem::take(&mut is_first), worker), rule)
+                })
             }
             Self::LinearDive(tree) => dive(tree, worker, |_, rule| planted(rule)),
             Self::Master(master) => master.run(&known, briefing.nodes_left, worker),
@@ -90,7 +99,7 @@ impl<'a> Method<'a> {
             Self::Pump => pump(&relaxed_start(&briefing, is_first, worker), &mut briefing.pool, worker),
             Self::Repair(repair) => repair.run(briefing.elastic, worker),
             Self::Walk { means, share, costs } => {
-                let pick = if worker.random.f64() < crate::slp::tune("EL", 0.3) { worker.random.usize(..briefing.elite.len()) } else { 0 };
+                let pick = if worker.random.f64() < 0.3 { worker.random.usize(..briefing.elite.len()) } else { 0 };
                 let mut walk = Walk::new(briefing.elite.remove(pick), *share, std::mem::take(costs));
                 (walk.guides, walk.pool) = (briefing.elite.into_iter().chain([briefing.root]).collect(), briefing.pool);
                 while worker.may_go_on() {
@@ -124,7 +133,11 @@ fn relaxed_start(briefing: &Briefing, is_first: bool, worker: &mut Worker) -> Po
 }
 
 /// Goes down one tree after another, each as far as its first solution.
-fn dive<R: Relaxation>(under_way: &mut Option<Box<Tree<R>>>, worker: &mut Worker, mut begin: impl FnMut(&mut Worker, Rule) -> Box<Tree<R>>) {
+fn dive<R: Relaxation>(
+    under_way: &mut Option<Box<Tree<R>>>,
+    worker: &mut Worker,
+    mut begin: impl FnMut(&mut Worker, Rule) -> Box<Tree<R>>,
+) {
     let most_nodes = 20 + 3 * worker.setting.choices.len();
     while worker.may_go_on() {
         let rule = if worker.random.u8(..3) > 0 { Rule::Highest } else { Rule::Nearest };

@@ -126,7 +126,6 @@ impl<'a> Worker<'a> {
             return self.relax_classically(construction, start, region, place);
         }
         let local = self.solver.solve(&region.clamped(&start.values), &region.lower, &region.upper, effort);
-        if crate::slp::tune("TRACE", 0.0) > 1.0 { eprintln!("NLP {} {:?} {:?} its {} work {:.4} obj {} viol {:.1e}", match place { Place::Leaf => -1, Place::Depth(d) => d as i32 }, effort.route, local.outcome, local.iterations, local.work / 1e9, local.objective, local.violation); }
         self.findings.work += local.work;
         self.findings.iterations += local.iterations;
         Point {
@@ -212,8 +211,11 @@ impl<'a> Worker<'a> {
             _ if point.outcome.is_final() || self.setting.classic.is_some() => None,
             true => (point.objective < self.best + 1e-2 * self.best.abs()).then_some(further),
             false if point.outcome == Outcome::Limit && point.violation < 1e-3 => Some(further),
-            false => (self.setting.is_convex || self.random.u8(..odds) == 0)
-                .then_some(Effort { route: Route::Barrier, iterations: 100, ..Effort::COLD }),
+            false => (self.setting.is_convex || self.random.u8(..odds) == 0).then_some(Effort {
+                route: Route::Barrier,
+                iterations: 100,
+                ..Effort::COLD
+            }),
         }
     }
 

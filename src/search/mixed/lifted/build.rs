@@ -48,11 +48,6 @@ impl Line {
     }
 }
 
-pub fn add_scaled(total: &mut Body, part: &Body, factor: f64) {
-    total.constant += factor * part.constant;
-    total.linear.extend(part.linear.iter().map(|&(column, weight)| (column, factor * weight)));
-}
-
 pub fn single(column: u32) -> Body {
     Body { linear: vec![(column, 1.0)], ..Body::default() }
 }
@@ -173,7 +168,7 @@ impl<'a> Builder<'a> {
             Node::Sum(sum) => {
                 let (constant, summands) = formulas.sum_parts(sum);
                 body.constant = constant;
-                summands.iter().for_each(|&(part, weight)| add_scaled(&mut body, &self.bodies[part.index()], weight));
+                summands.iter().for_each(|&(part, weight)| body.add_scaled(&self.bodies[part.index()], weight));
             }
             _ if self.is_surface(node) => {
                 body = single(self.surface(SurfaceKey::Node(node), vec![(node, 1.0)], need.upper))
@@ -187,14 +182,14 @@ impl<'a> Builder<'a> {
             Node::Binary(Binary::Divide, a, b)
                 if let Some(divisor) = self.constant(b).filter(|divisor| divisor.is_normal()) =>
             {
-                add_scaled(&mut body, &self.bodies[a.index()], divisor.recip())
+                body.add_scaled(&self.bodies[a.index()], divisor.recip())
             }
             Node::Binary(Binary::Divide, a, b) => {
                 let column = self.add_column(range, self.centre_of(node));
                 let divisor = self.line(b);
                 let mut row =
                     self.multiply_lines(node, Line { column, scale: 1.0, offset: 0.0, node: Some(node) }, divisor);
-                add_scaled(&mut row, &self.bodies[a.index()], -1.0);
+                row.add_scaled(&self.bodies[a.index()], -1.0);
                 self.linear.add_row(0.0, 0.0, &mut row);
                 body = single(column);
             }

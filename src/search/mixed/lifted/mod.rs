@@ -12,11 +12,11 @@ pub use cuts::Pool;
 
 use super::setting::Setting;
 use crate::lp::LinearProgram;
-use crate::search::linear::Matrix;
 use crate::model::{Body, Problem, Sense, Variable};
 use crate::presolve::Interval;
 use crate::search::discrete::Region;
-use build::{Builder, add_scaled};
+use crate::search::linear::Matrix;
+use build::Builder;
 use cuts::{Piece, SurfaceKey};
 
 pub struct Lifted<'a> {
@@ -64,14 +64,12 @@ impl<'a> Lifted<'a> {
                 let key = SurfaceKey::Function(function);
                 body.linear.push((builder.surface(key, old.terms.to_vec(), convexity.sides[function].upper), 1.0));
             } else {
-                old.terms
-                    .iter()
-                    .for_each(|&(term, weight)| add_scaled(&mut body, &builder.bodies[term.index()], weight));
+                old.terms.iter().for_each(|&(term, weight)| body.add_scaled(&builder.bodies[term.index()], weight));
             }
             body
         };
         let mut objective = Body::default();
-        add_scaled(&mut objective, &lift(&mut builder, problem.rows.len()), problem.sense.sign());
+        objective.add_scaled(&lift(&mut builder, problem.rows.len()), problem.sense.sign());
         let size = |builder: &Builder, body: &Body| {
             body.linear
                 .iter()
@@ -83,7 +81,11 @@ impl<'a> Lifted<'a> {
         for (index, row) in problem.rows.iter().enumerate() {
             let (mut body, sides) = (lift(&mut builder, index), convexity.sides[index]);
             let parts = body.linear.iter().map(|&(j, weight)| builder.ranges[j as usize].scaled(weight));
-            if problem.body(index).terms.is_empty() && parts.fold(Interval::point(0.0), |total, part| total + part).is_within(Interval::new(row.lower, row.upper)) {
+            if problem.body(index).terms.is_empty()
+                && parts
+                    .fold(Interval::point(0.0), |total, part| total + part)
+                    .is_within(Interval::new(row.lower, row.upper))
+            {
                 continue;
             }
             if let Some(duals) = duals.filter(|_| !is_convex(index)) {

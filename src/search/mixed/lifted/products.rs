@@ -1,7 +1,7 @@
 //! Products in a lifted problem. McCormick's four rows are exact where a factor has only two values, so a factor made
 //! of small integers is first written in binary digits.
 
-use super::build::{BOTH, Builder, LARGEST_BOUND, Line, add_scaled, single};
+use super::build::{BOTH, Builder, LARGEST_BOUND, Line, single};
 use super::curve::Curve;
 use super::cuts::add_bound;
 use crate::model::{Body, NodeId};
@@ -15,7 +15,7 @@ impl Builder<'_> {
         let mut product = Body::default();
         for (constant, other) in [(a, b), (b, a)] {
             if self.bodies[constant.index()].linear.is_empty() {
-                add_scaled(&mut product, &self.bodies[other.index()], self.bodies[constant.index()].constant);
+                product.add_scaled(&self.bodies[other.index()], self.bodies[constant.index()].constant);
                 return product;
             }
         }
@@ -27,11 +27,11 @@ impl Builder<'_> {
         };
         let (whole, other) = (self.bodies[whole.index()].clone(), self.line(other));
         let mut digits = Body { constant: whole.constant, ..Body::default() };
-        whole.linear.iter().for_each(|&(column, weight)| add_scaled(&mut digits, &self.in_digits(column), weight));
-        add_scaled(&mut product, &other.body(), digits.constant);
+        whole.linear.iter().for_each(|&(column, weight)| digits.add_scaled(&self.in_digits(column), weight));
+        product.add_scaled(&other.body(), digits.constant);
         for (column, scale) in digits.linear {
             let part = self.multiply_lines(node, Line { column, scale, offset: 0.0, node: None }, other);
-            add_scaled(&mut product, &part, 1.0);
+            product.add_scaled(&part, 1.0);
         }
         product
     }

@@ -10,7 +10,11 @@ use crate::lp::MipSettings;
 use crate::search::discrete::{Region, Split, cutoff};
 use crate::search::multistart::perturbed_start;
 use crate::slp::Effort;
-use crate::slp::tune;
+
+/// The most nodes in one neighbourhood.
+const KICK_NODES: usize = 8;
+const TREE_NODES: usize = 30;
+const LP_NODES: usize = 150;
 
 /// How a neighbourhood is searched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,7 +63,9 @@ impl Walk {
         let (found, has_finished) = match means {
             _ if !worker.propagate(&mut region) => (None, true),
             Means::Tree | Means::Kick => self.by_tree(means == Means::Kick, region, target, worker),
-            Means::Relaxation | Means::OneSide => self.by_relaxation(means == Means::Relaxation, &region, target, worker),
+            Means::Relaxation | Means::OneSide => {
+                self.by_relaxation(means == Means::Relaxation, &region, target, worker)
+            }
             Means::Linearisation => {
                 let settings = MipSettings { nodes: 100, relative_gap: 1e-4, ..MipSettings::heuristic() };
                 (alternate(self.base.clone(), &region, &mut self.pool, 3, settings, worker), worker.random.bool())
@@ -67,7 +73,7 @@ impl Walk {
         };
         let found = found.filter(|point| point.objective < target);
         let factor = match (has_finished, &found) {
-            (true, None) => tune("GROW", 1.08),
+            (true, None) => 1.08,
             (true, Some(_)) => 1.0,
             (false, _) => 0.85,
         };
@@ -79,7 +85,8 @@ impl Walk {
         let (setting, x) = (worker.setting, self.base.values());
         let open: Vec<usize> = setting.integers.iter().copied().filter(|&j| !region.is_fixed(j)).collect();
         if is_forced && let Some(&variable) = worker.random.choice(&open) {
-            let up = x[variable] <= region.lower[variable] || x[variable] < region.upper[variable] && worker.random.bool();
+            let up =
+                x[variable] <= region.lower[variable] || x[variable] < region.upper[variable] && worker.random.bool();
             let below = x[variable].round() - f64::from(!up);
             region.take_half(setting.problem, Split::Variable { variable, below, above: below + 1.0 }, up);
         }
@@ -93,11 +100,15 @@ impl Walk {
             let (lower, upper) = (region.clamp(j, x[j] - 1.0), region.clamp(j, x[j] + 1.0));
             start[j] = lower + (upper - lower) * worker.random.f64();
         }
-        let (rule, nodes) = if is_forced { (Rule::Highest, 8) } else { (Rule::PseudoCost, tune("NN", 30.0) as usize) };
+        let (rule, nodes) = if is_forced { (Rule::Highest, KICK_NODES) } else { (Rule::PseudoCost, TREE_NODES) };
         let mut tree = Tree::new(Nonlinear { start: start_at(start), first, is_careful: false }, region, rule, target);
         let found = self.explore(&mut tree, nodes, worker);
         // A relaxation that is whole at once says nothing about the size of the neighbourhood.
-        (found, tree.open_count() == 0 && (tree.nodes > 1 && !is_forced || tree.nodes < 3 && worker.random.f64() > 0.7 * self.share))
+        (
+            found,
+            tree.open_count() == 0
+                && (tree.nodes > 1 && !is_forced || tree.nodes < 3 && worker.random.f64() > 0.7 * self.share),
+        )
     }
 
     fn by_relaxation(&mut self, skips_base: bool, region: &Region, target: f64, worker: &mut Worker) -> Searched {
@@ -113,7 +124,7 @@ impl Walk {
         if skips_base {
             tree.relaxation.note(setting, &self.base);
         }
-        (self.explore(&mut tree, tune("LN", 150.0) as usize, worker), tree.open_count() == 0)
+        (self.explore(&mut tree, LP_NODES, worker), tree.open_count() == 0)
     }
 
     fn explore(&mut self, tree: &mut Tree<impl Relaxation>, nodes: usize, worker: &mut Worker) -> Option<Point> {

@@ -48,17 +48,25 @@ impl PseudoCosts {
         }
     }
 
-    pub fn choose(&self, rule: Rule, problem: &Problem, splits: &[Split], x: &[f64], random: &mut Rng) -> Option<(Split, bool)> {
+    pub fn choose(
+        &self,
+        rule: Rule,
+        problem: &Problem,
+        splits: &[Split],
+        x: &[f64],
+        random: &mut Rng,
+    ) -> Option<(Split, bool)> {
         let typical = self.overall.mean_loss(1.0).max(1e-12);
         let scored = splits.iter().map(|&split| {
             let (fraction, noise) = (split.fraction(problem, x), random.f64());
             match rule {
                 Rule::PseudoCost => {
                     let histories = self.by_key.get(&split.key(problem)).copied().unwrap_or_default();
-                    let [down, up] = [(histories[0], fraction), (histories[1], 1.0 - fraction)].map(|(history, distance)| {
-                        (history.mean_loss(typical) / typical + 0.02) * distance + crate::slp::tune("BE", 2.0) * history.share_empty()
-                    });
-                    (down * up * (1.0 + 0.05 * noise), split, fraction > crate::slp::tune("BU", 0.3))
+                    let [down, up] =
+                        [(histories[0], fraction), (histories[1], 1.0 - fraction)].map(|(history, distance)| {
+                            (history.mean_loss(typical) / typical + 0.02) * distance + 2.0 * history.share_empty()
+                        });
+                    (down * up * (1.0 + 0.05 * noise), split, fraction > 0.3)
                 }
                 Rule::Nearest => ((fraction - 0.5).abs() + 0.2 * fraction + 0.1 * noise, split, fraction > 0.5),
                 Rule::Highest => (fraction * (1.0 + 0.3 * noise), split, true),

@@ -33,12 +33,23 @@ impl<'a> Linear<'a> {
         let matrix = Matrix::new(&lifted.linear);
         let (program, mut simplex) = (matrix.relaxation(&Region::of(&lifted.linear)), Simplex::default());
         simplex.load(&program);
-        Self { room: program.row_count() * 3 / 2 + 50, lifted, pool, matrix, program, simplex, seen: FxHashMap::default() }
+        Self {
+            room: program.row_count() * 3 / 2 + 50,
+            lifted,
+            pool,
+            matrix,
+            program,
+            simplex,
+            seen: FxHashMap::default(),
+        }
     }
 
     /// Marks a choice of integers as already completed.
     pub fn note(&mut self, setting: &Setting, point: &Point) {
-        self.seen.insert(fingerprint(setting, point.values()), (1, if point.is_valid() { point.objective } else { f64::INFINITY }));
+        self.seen.insert(
+            fingerprint(setting, point.values()),
+            (1, if point.is_valid() { point.objective } else { f64::INFINITY }),
+        );
     }
 
     fn solve_lp(&mut self, region: &Region, worker: &mut Worker) -> LpStatus {
@@ -56,7 +67,13 @@ impl<'a> Linear<'a> {
 }
 
 fn fingerprint(setting: &Setting, x: &[f64]) -> u64 {
-    let choice = |&j: &usize| if setting.problem.variables[j].domain.is_integer() { x[j].round() as i64 } else { i64::from(x[j].abs() > 1e-7) };
+    let choice = |&j: &usize| {
+        if setting.problem.variables[j].domain.is_integer() {
+            x[j].round() as i64
+        } else {
+            i64::from(x[j].abs() > 1e-7)
+        }
+    };
     FxBuildHasher.hash_one(setting.choices.iter().map(choice).collect::<Vec<_>>())
 }
 
@@ -71,23 +88,32 @@ impl Relaxation for Linear<'_> {
         true
     }
 
-    fn solve(&mut self, start: Option<&Self::Start>, region: &Region, depth: usize, worker: &mut Worker) -> Verdict<Self::Start> {
+    fn solve(
+        &mut self,
+        start: Option<&Self::Start>,
+        region: &Region,
+        depth: usize,
+        worker: &mut Worker,
+    ) -> Verdict<Self::Start> {
         start.into_iter().for_each(|basis| self.simplex.set_basis(basis));
-        let (mut rounds, mut earlier) = (if depth == 0 { 20 } else { usize::from(depth % 4 == 0) }, f64::NEG_INFINITY);
+        let (mut rounds, mut earlier) =
+            (if depth == 0 { 20 } else { usize::from(depth.is_multiple_of(4)) }, f64::NEG_INFINITY);
         loop {
             match self.solve_lp(region, worker) {
                 LpStatus::Optimal => {}
                 LpStatus::Infeasible if depth == 0 => {
-                    let (status, _) = solve_lp(&self.matrix.relaxation(region), worker.setting.controls.feastol, &worker.monitor);
-                    if crate::slp::tune("TRACE", 0.0) > 0.0 { eprintln!("ROOTLP {status:?}"); }
+                    let (status, _) =
+                        solve_lp(&self.matrix.relaxation(region), worker.setting.controls.feastol, &worker.monitor);
                     return if status == LpStatus::Infeasible { Verdict::Empty } else { Verdict::Failed };
                 }
                 LpStatus::Infeasible => return Verdict::Empty,
                 _ => return Verdict::Failed,
             }
             let (values, bound) = (region.clamped(self.simplex.values()), self.matrix.objective(self.simplex.values()));
-            let may_tighten = rounds > 0 && bound - earlier > 1e-5 * bound.abs() && self.program.row_count() < self.room;
-            if !may_tighten || self.lifted.separate(&values, if depth == 0 { 1e-3 } else { 2e-2 }, &mut self.pool) == 0 {
+            let may_tighten =
+                rounds > 0 && bound - earlier > 1e-5 * bound.abs() && self.program.row_count() < self.room;
+            if !may_tighten || self.lifted.separate(&values, if depth == 0 { 1e-3 } else { 2e-2 }, &mut self.pool) == 0
+            {
                 return Verdict::Open { bound: Some(bound), values, start: Arc::new(self.simplex.basis()) };
             }
             (rounds, earlier) = (rounds - 1, bound);
@@ -95,14 +121,17 @@ impl Relaxation for Linear<'_> {
     }
 
     fn complete(&mut self, leaf: Leaf<Self::Start>, worker: &mut Worker) -> (Option<Point>, Sequel) {
- let Leaf { values, bound, target, region, .. } = leaf;
+        let Leaf { values, bound, target, region, .. } = leaf;
         let (setting, rows) = (worker.setting, self.lifted.linear.rows.len());
         let (visits, objective) = self.seen.entry(fingerprint(setting, values)).or_insert((0, f64::INFINITY));
         let mut found = None;
         if *visits == 0 && is_promising(values, target, worker) {
             found = worker.complete(&start_at(values[..setting.problem.variables.len()].to_vec()));
             *objective = found.as_ref().filter(|point| point.is_valid()).map_or(f64::INFINITY, |point| point.objective);
-            found.iter().filter(|_| setting.is_convex || rows < self.room).for_each(|point| self.lifted.touch(point.values(), &mut self.pool));
+            found
+                .iter()
+                .filter(|_| setting.is_convex || rows < self.room)
+                .for_each(|point| self.lifted.touch(point.values(), &mut self.pool));
         }
         *visits += 1;
         if cutoff(*objective, setting.controls.mipgap) <= bound {

@@ -74,15 +74,26 @@ impl<R: Relaxation> Tree<R> {
     pub fn proved_bound(&self, setting: &super::Setting) -> f64 {
         match self.plunge.iter().chain(self.open.peek()).fold(self.closed_bound, |least, node| least.min(node.bound)) {
             f64::INFINITY if self.is_empty_by_proof => f64::INFINITY,
-            bound if self.relaxation.is_rigorous(setting) && bound.min(self.target) < f64::INFINITY => bound.min(self.target),
+            bound if self.relaxation.is_rigorous(setting) && bound.min(self.target) < f64::INFINITY => {
+                bound.min(self.target)
+            }
             _ => f64::NEG_INFINITY,
         }
     }
 
     /// Searches for at most `nodes` more nodes while `goes_on`, and returns the best solution found.
-    pub fn search(&mut self, nodes: usize, worker: &mut Worker, goes_on: impl Fn(&Worker, Option<&Point>) -> bool) -> Option<Point> {
+    pub fn search(
+        &mut self,
+        nodes: usize,
+        worker: &mut Worker,
+        goes_on: impl Fn(&Worker, Option<&Point>) -> bool,
+    ) -> Option<Point> {
         let (mut best, limit) = (None, self.nodes.saturating_add(nodes));
-        while self.open_count() > 0 && self.nodes < limit && !worker.monitor.should_stop() && goes_on(worker, best.as_ref()) {
+        while self.open_count() > 0
+            && self.nodes < limit
+            && !worker.monitor.should_stop()
+            && goes_on(worker, best.as_ref())
+        {
             best = self.step(worker).or(best);
         }
         best
@@ -103,7 +114,7 @@ impl<R: Relaxation> Tree<R> {
         self.target = found.as_ref().map_or(self.target, |point| point.objective);
         self.dead_ends += usize::from(self.plunge.len() == depth);
         // Before there is a solution, backing up a little is the quickest way to one.
-        if self.dead_ends >= if self.target.is_finite() { crate::slp::tune("DE", 4.0) as usize } else { crate::slp::tune("DF", 30.0) as usize } {
+        if self.dead_ends >= if self.target.is_finite() { 4 } else { 30 } {
             self.dead_ends = 0;
             self.open.extend(self.plunge.drain(..).map(|node| Node { ranges: None, ..node }));
         }
@@ -145,7 +156,9 @@ impl<R: Relaxation> Tree<R> {
             self.learn(&node, None, setting);
             return None;
         };
-        if worker.monitor.wants_detail() && self.announce(NodeStage::Before, &region.clamped_part(&setting.interior), worker) {
+        if worker.monitor.wants_detail()
+            && self.announce(NodeStage::Before, &region.clamped_part(&setting.interior), worker)
+        {
             return None;
         }
         let verdict = self.relaxation.solve(node.start.as_ref(), &region, node.path.len(), worker);
@@ -165,15 +178,23 @@ impl<R: Relaxation> Tree<R> {
             }
         };
         self.learn(&node, bound.or(Some(node.bound)), setting);
-        if bound.is_some() && self.announce(NodeStage::Solved, &values, worker) || self.announce(NodeStage::After, &values, worker) {
+        if bound.is_some() && self.announce(NodeStage::Solved, &values, worker)
+            || self.announce(NodeStage::After, &values, worker)
+        {
             return None;
         }
         let node = Node { bound: bound.unwrap_or(node.bound), start: Some(start), ranges: Some(ranges), ..node };
         let problem = self.relaxation.problem(setting);
-        let (found, sequel) = match (self.costs.choose(self.rule, problem, &splits(problem, &values, WHOLE), &values, &mut worker.random), &node.start) {
+        let (found, sequel) = match (
+            self.costs.choose(self.rule, problem, &splits(problem, &values, WHOLE), &values, &mut worker.random),
+            &node.start,
+        ) {
             _ if node.bound >= cutoff => (None, Sequel::Close),
             (Some((split, up)), _) => (None, Sequel::Split(split, up)),
-            (None, Some(start)) => self.relaxation.complete(Leaf { values: &values, start, region: &region, bound: node.bound, target: self.target }, worker),
+            (None, Some(start)) => self.relaxation.complete(
+                Leaf { values: &values, start, region: &region, bound: node.bound, target: self.target },
+                worker,
+            ),
             (None, None) => (None, Sequel::Close),
         };
         match sequel {
@@ -192,7 +213,14 @@ impl<R: Relaxation> Tree<R> {
         }
     }
 
-    fn branch(&mut self, parent: Node<R::Start>, values: &[f64], split: Split, up_first: bool, setting: &super::Setting) {
+    fn branch(
+        &mut self,
+        parent: Node<R::Start>,
+        values: &[f64],
+        split: Split,
+        up_first: bool,
+        setting: &super::Setting,
+    ) {
         let fraction = split.fraction(self.relaxation.problem(setting), values);
         let has_room = self.open.len() * values.len() < MOST_STORED_VALUES;
         for up in [!up_first, up_first] {

@@ -77,7 +77,13 @@ pub trait Relaxation {
     /// Whether its bounds are proofs.
     fn is_rigorous(&self, setting: &Setting) -> bool;
 
-    fn solve(&mut self, start: Option<&Self::Start>, region: &Region, depth: usize, worker: &mut Worker) -> Verdict<Self::Start>;
+    fn solve(
+        &mut self,
+        start: Option<&Self::Start>,
+        region: &Region,
+        depth: usize,
+        worker: &mut Worker,
+    ) -> Verdict<Self::Start>;
 
     fn complete(&mut self, leaf: Leaf<Self::Start>, worker: &mut Worker) -> (Option<Point>, Sequel);
 }
@@ -86,5 +92,7 @@ pub trait Relaxation {
 pub fn finer_split(problem: &Problem, values: &[f64]) -> Option<Sequel> {
     let distance = |split: &Split| (split.fraction(problem, values) - 0.5).abs();
     let splits = crate::search::discrete::splits(problem, values, 0.0).into_iter();
-    splits.min_by(|a, b| distance(a).total_cmp(&distance(b))).map(|split| Sequel::Split(split, split.fraction(problem, values) < 0.5))
+    splits
+        .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        .map(|split| Sequel::Split(split, split.fraction(problem, values) < 0.5))
 }

@@ -27,7 +27,13 @@ impl Relaxation for Nonlinear {
         setting.is_convex
     }
 
-    fn solve(&mut self, start: Option<&Self::Start>, region: &Region, depth: usize, worker: &mut Worker) -> Verdict<Self::Start> {
+    fn solve(
+        &mut self,
+        start: Option<&Self::Start>,
+        region: &Region,
+        depth: usize,
+        worker: &mut Worker,
+    ) -> Verdict<Self::Start> {
         let (start, is_convex) = (start.unwrap_or(&self.start), worker.setting.is_convex);
         let warm = Effort { iterations: if is_convex { 80 } else { 40 }, ..Effort::WARM };
         let mut point = worker.relax(start, region, Place::Depth(depth), if depth == 0 { self.first } else { warm });
@@ -50,9 +56,11 @@ impl Relaxation for Nonlinear {
     }
 
     fn complete(&mut self, leaf: Leaf<Self::Start>, worker: &mut Worker) -> (Option<Point>, Sequel) {
- let Leaf { values, bound, start, .. } = leaf;
+        let Leaf { values, bound, start, .. } = leaf;
         let found = worker.complete(start);
-        let is_kept = found.as_ref().is_some_and(|found| found.is_valid() && found.objective <= bound + 1e-6 * bound.abs().max(1.0));
+        let is_kept = found
+            .as_ref()
+            .is_some_and(|found| found.is_valid() && found.objective <= bound + 1e-6 * bound.abs().max(1.0));
         (found, finer_split(worker.setting.problem, values).filter(|_| !is_kept).unwrap_or(Sequel::Close))
     }
 }

@@ -43,5 +43,8 @@ mod lsp;
 
 mod cli;
 
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
+
 pub use api::rust::{Builder, Error, Event, Expr, Function, Key, Message, Model, Point, Solution, Status, Value};
 pub use cli::run_command;

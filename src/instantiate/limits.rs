@@ -4,12 +4,15 @@ use super::machine::{Machine, Result, Stop};
 use crate::diagnostic::{Diagnostic, Span};
 use std::sync::atomic::{AtomicBool, Ordering};
 
+/// The fuzzer reaches the limits in milliseconds.
+const DIVISOR: usize = if cfg!(fuzzing) { 4000 } else { 1 };
+
 /// Of variables, of rows, of one set's stored members, and of one name's stored entries.
-pub const MAX_ENTRIES: usize = 20_000_000;
+pub const MAX_ENTRIES: usize = 20_000_000 / DIVISOR;
 /// Of coefficients, operations and labels, in all.
-const MAX_SIZE: usize = 200_000_000;
+const MAX_SIZE: usize = 200_000_000 / DIVISOR;
 /// Of turns of loops and calls of functions, in all.
-const MAX_STEPS: usize = 1_000_000_000;
+const MAX_STEPS: usize = 1_000_000_000 / DIVISOR;
 
 /// A loop's pace is trusted once it has spent this share of a limit.
 const SAMPLE: usize = 40;

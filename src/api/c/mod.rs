@@ -35,6 +35,9 @@ mod tolerances;
 mod utilities;
 mod variables;
 
+#[cfg(any(test, fuzzing))]
+pub use save::restored;
+
 /// Whether a function of the `add` and `load` families keeps what is there.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mode {

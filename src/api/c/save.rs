@@ -260,6 +260,14 @@ impl Session {
     }
 }
 
+/// What a save file holds, if it is fit to be constructed.
+#[cfg(any(test, fuzzing))]
+pub fn restored(path: &Path) -> Option<(crate::formats::mps::Matrix, controls::Controls)> {
+    let session = Session::default();
+    session.restore(path).and_then(|()| session.contents().check_complete()).ok()?;
+    Some((session.contents.take().matrix, (*session.controls()).clone()))
+}
+
 #[unsafe(no_mangle)]
 extern "C" fn XSLPsave(problem: Handle) -> c_int {
     problem.run(|session| session.save_now(&session.save_name()?))

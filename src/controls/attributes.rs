@@ -128,8 +128,4 @@ attributes! {
     1051 version: Integer;
     /// Its minor version.
     1052 minorversion: Integer;
-    /// Starts of a multistart search.
-    1101 starts: Integer;
-    /// Local optima with different objectives among them.
-    1102 distinctoptima: Integer;
 }

@@ -88,7 +88,8 @@ fn an_observer_sees_each_stage_in_order() {
     let solution = recorder.solve("log=-1");
     assert_eq!((solution.status, solution.objective.round()), (Status::LocallyOptimal, 31.0));
     let first = ["start 1", "cascade", "cascaded 0 to 26", "cascaded", "tested 0", "tested 1", "tested 2", "end"];
-    assert_eq!(recorder.seen.lock().unwrap()[..first.len()], first);
+    let stages: Vec<String> = recorder.seen.into_inner().unwrap().into_iter().filter(|seen| seen != "other").collect();
+    assert_eq!(stages[..first.len()], first);
 }
 
 #[test]

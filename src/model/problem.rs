@@ -1,6 +1,6 @@
 //! Variables, rows and an objective.
 
-use super::{Body, BodyView, Formulas, Hints, Names, NodeId, UserFunction};
+use super::{Body, BodyView, Formulas, Hints, Names, Node, NodeId, UserFunction};
 use crate::diagnostic::Span;
 use std::sync::Arc;
 
@@ -173,6 +173,29 @@ impl Problem {
 
     pub fn function_span(&self, function: usize) -> Option<Span> {
         if function < self.rows.len() { self.row_names.span(function) } else { self.objective_span }
+    }
+
+    /// The pairs of a row and a variable that occurs in it.
+    pub fn nonzeros(&self) -> usize {
+        let (mut variable_seen, mut node_seen) =
+            (vec![usize::MAX; self.variables.len()], vec![usize::MAX; self.formulas.nodes().len()]);
+        let (mut count, mut pending) = (0, Vec::new());
+        for row in 0..self.rows.len() {
+            let mut note = |variable: u32| {
+                count += usize::from(std::mem::replace(&mut variable_seen[variable as usize], row) != row)
+            };
+            let body = self.body(row);
+            body.linear.iter().for_each(|&(variable, _)| note(variable));
+            pending.extend(body.terms.iter().map(|&(node, _)| node));
+            while let Some(id) = pending.pop() {
+                match self.formulas.node(id) {
+                    _ if std::mem::replace(&mut node_seen[id.index()], row) == row => {}
+                    Node::Variable(variable) => note(variable),
+                    _ => self.formulas.for_each_operand(id, |operand| pending.push(operand)),
+                }
+            }
+        }
+        count
     }
 
     pub fn is_linear(&self) -> bool {

@@ -109,7 +109,7 @@ pub struct Solution {
     pub iterations: usize,
     pub nodes: usize,
     pub kernels: usize,
-    pub nonzeros: usize,
+
     pub timings: Timings,
     /// The iterations of the local solve that gave the point.
     pub history: Vec<Progress>,

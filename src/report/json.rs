@@ -91,7 +91,7 @@ pub fn write_json(outcome: &Outcome, writer: &mut dyn Write) -> io::Result<()> {
         violation: outcome.violation(),
         iterations: solution.iterations,
         nodes: solution.nodes,
-        size: Size::new(problem, solution.nonzeros, solution.kernels),
+        size: Size::new(problem, problem.nonzeros(), solution.kernels),
         seconds: outcome.seconds,
         variables: Entries {
             names: &problem.variable_names,

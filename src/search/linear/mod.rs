@@ -27,7 +27,6 @@ pub fn solve(problem: &Problem, controls: &Controls, monitor: &Monitor) -> Solut
         solve_continuous(problem, controls, monitor)
     };
     solution.timings.lp = began.elapsed().as_secs_f64();
-    solution.nonzeros = (0..problem.function_count()).map(|function| problem.body(function).linear.len()).sum();
     if solution.values.len() == problem.variables.len()
         && !matches!(solution.status, Status::Infeasible | Status::Error)
     {

@@ -115,7 +115,6 @@ fn conclude(setting: &Setting, record: &Record, best: Option<Point>, root: Point
         bound: record.own(record.bound.min(record.best())).filter(|_| status != Status::Unbounded),
         iterations: record.iterations,
         nodes: record.nodes,
-        nonzeros: setting.prepared.nonzeros(),
         timings: record.timings,
         attributes: counts.map(|(name, count)| (name, Attribute::Integer(count as i64))).into(),
         checkpoint: record.checkpoint(),

@@ -67,7 +67,7 @@ pub fn solve(
     let (Some(Some(system)), Some(mut main)) = (&mut memory.0, interior_start(context, &start, effort)) else {
         return Attempt::new(Outcome::Limit, start, vec![0.0; context.prepared.row_count()]);
     };
-    (system.last_damping, system.give) = (0.0, 0.0);
+    system.reset();
     main.estimate_multipliers(context, system);
     let monitor = context.monitor.clone();
     let mut barrier = Barrier { context, system, main, restoring: None, nearly_optimal: None, nearly_optimal_count: 0 };

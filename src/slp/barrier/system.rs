@@ -4,14 +4,19 @@ use super::form::Form;
 use crate::slp::context::{Context, Point};
 use crate::slp::kkt::Kkt;
 
+/// Larger variables are scaled down to this, or shifts and damping would swamp their curvature.
+const ORDINARY_SIZE: f64 = 1e3;
+
 pub struct System {
     kkt: Kkt,
     /// The last damping that was needed, which the next search for one starts from.
-    pub last_damping: f64,
+    last_damping: f64,
     /// How far a row may miss per unit change of its multiplier, which keeps those of dependent rows finite.
     pub give: f64,
     /// The damped diagonal entry of each extra column.
     extra_diagonal: Vec<f64>,
+    /// The unit of each variable in the matrix.
+    sizes: Vec<f64>,
 }
 
 pub struct Solved {
@@ -30,10 +35,14 @@ impl System {
         let slopes = (0..prepared.row_count())
             .flat_map(|row| prepared.entries(row).map(move |entry| (count + row, columns[entry] as usize)));
         let entries = curvature.chain(slopes).map(|(row, column)| (row as u32, column as u32)).collect();
-        let mut kkt = Kkt::new(count, count + prepared.row_count(), entries)?;
-        // Only some solves pay for the analysis, so counting it would make results depend on the threads.
-        kkt.take_work();
-        Some(Self { kkt, last_damping: 0.0, give: 0.0, extra_diagonal: Vec::new() })
+        let kkt = Kkt::new(count, count + prepared.row_count(), entries)?;
+        Some(Self { kkt, last_damping: 0.0, give: 0.0, extra_diagonal: Vec::new(), sizes: Vec::new() })
+    }
+
+    /// Forgets the last solve and the work of the analysis, so that results do not depend on what a thread did before.
+    pub fn reset(&mut self) {
+        (self.last_damping, self.give) = (0.0, 0.0);
+        self.kkt.take_work();
     }
 
     pub fn cost(&self) -> f64 {
@@ -52,19 +61,23 @@ impl System {
         least: f64,
     ) -> Option<f64> {
         let prepared = context.prepared;
-        let mut curvature = stiffness[..form.count].to_vec();
+        self.sizes = point.x.iter().map(|x| (x.abs() / ORDINARY_SIZE).max(1.0)).collect();
+        let sizes = &self.sizes;
+        let mut curvature: Vec<f64> = stiffness.iter().zip(sizes).map(|(value, size)| value * size * size).collect();
         let mut off_diagonal = Vec::with_capacity(self.kkt.entry_count());
         for (entry, (row, column)) in prepared.hessian_places().enumerate() {
             let value = if form.is_fixed[row] || form.is_fixed[column] {
                 0.0
             } else {
-                hessian.get(entry).copied().unwrap_or(0.0)
+                hessian.get(entry).map_or(0.0, |value| value * sizes[row] * sizes[column])
             };
             if row == column { curvature[row] += value } else { off_diagonal.push(value) }
         }
         for (row, scale) in form.row_scales.iter().enumerate() {
             off_diagonal.extend(
-                prepared.row(row, &point.jacobian).map(|(j, slope)| if form.is_fixed[j] { 0.0 } else { scale * slope }),
+                prepared
+                    .row(row, &point.jacobian)
+                    .map(|(j, slope)| if form.is_fixed[j] { 0.0 } else { scale * slope * sizes[j] }),
             );
         }
         let mut damping = least;
@@ -101,7 +114,10 @@ impl System {
         let mut side: Vec<f64> = gradient[..form.count].iter().chain(residuals).map(|value| -value).collect();
         let extras = || form.extras.iter().zip(&gradient[form.count..]).zip(&self.extra_diagonal);
         extras().for_each(|((extra, slope), diagonal)| side[form.count + extra.row] += extra.sign * slope / diagonal);
+        let rescale = |side: &mut [f64]| side.iter_mut().zip(&self.sizes).for_each(|(value, size)| *value *= size);
+        rescale(&mut side);
         let error = self.kkt.solve(&mut side);
+        rescale(&mut side);
         let multipliers = side.split_off(form.count);
         side.extend(
             extras().map(|((extra, slope), diagonal)| -(slope + extra.sign * multipliers[extra.row]) / diagonal),

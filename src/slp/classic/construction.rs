@@ -31,7 +31,6 @@ pub struct Construction<'a> {
     pub(super) colours: Vec<derivatives::Colour>,
     pub(super) cascade: Cascade,
     /// In the Jacobian of the model.
-    pub(super) nonzeros: usize,
     pub(super) tolerances: VariableTolerances,
     pub(super) deleted_deltas: usize,
     pub(super) seconds: f64,
@@ -89,7 +88,6 @@ impl<'a> Construction<'a> {
             augmentation,
             colours: Vec::new(),
             cascade: Cascade::new(problem, &pattern, &problem.hints.determining),
-            nonzeros: pattern.columns.len(),
             tolerances: VariableTolerances::new(problem, controls),
             deleted_deltas: deleted.len(),
             seconds: 0.0,

@@ -56,7 +56,6 @@ impl Run<'_> {
             violation: validation.violation,
             iterations: journal.iterations,
             kernels: construction.kernels.count(),
-            nonzeros: construction.nonzeros,
             timings: Timings {
                 compile: construction.seconds,
                 evaluate: self.calculator.evaluator.seconds(),

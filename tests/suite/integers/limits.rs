@@ -40,10 +40,8 @@ fn an_interrupt_returns_the_incumbent() {
         let mut command = folder.command(&["solve", "model.slpm", "--json", "-O", "miplog=1"]);
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let mut log = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
-        let has_incumbent = |line: &String| {
-            line.split_whitespace().filter(|word| word.parse::<f64>().is_ok()).count() >= 5
-               
-        };
+        let has_incumbent =
+            |line: &String| line.split_whitespace().filter(|word| word.parse::<f64>().is_ok()).count() >= 5;
         assert!(log.by_ref().any(|line| has_incumbent(&line)));
         assert!(std::process::Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap().success());
         let stderr = log.collect();

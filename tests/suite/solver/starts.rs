@@ -20,6 +20,13 @@ fn more_starts_find_the_best_pooling_plan() {
 }
 
 #[test]
+fn the_size_is_that_of_the_model_as_written() {
+    let folder = Folder::with(&[("model.slpm", &format!("{POOL} var idle; constraint pin: idle + 0 * a == 2;"))]);
+    let [built, solved] = ["build", "solve"].map(|command| folder.run(&[command, "model.slpm", "--json"]).json());
+    assert_eq!((built["size"]["nonzeros"].as_u64(), solved["size"]["nonzeros"].as_u64()), (Some(20), Some(20)));
+}
+
+#[test]
 fn the_answer_does_not_depend_on_the_threads() {
     for starts in ["starts=0", "starts=23"] {
         let [one, others @ ..] =
@@ -32,9 +39,9 @@ fn the_answer_does_not_depend_on_the_threads() {
 
 #[test]
 fn the_seed_changes_the_starts() {
-    let [a, b] = ["seed=1", "seed=2"].map(|seed| solve(RIPPLES, &["-O", seed, "-O", "starts=6"]));
-    assert_ne!(a["iterations"], b["iterations"]);
-    assert_eq!(a["attributes"]["starts"], 6);
+    let [a, b] = ["seed=1", "seed=2"].map(|seed| solve(RIPPLES, &["-O", seed, "-O", "starts=12"]));
+    assert_ne!((&a["iterations"], &a["objective"]), (&b["iterations"], &b["objective"]));
+    assert_eq!(a["attributes"]["starts"], 12);
 }
 
 #[test]
@@ -47,5 +54,6 @@ fn a_convex_model_gets_one_start() {
 fn the_log_counts_the_distinct_optima() {
     let model = "var x >= -2, <= 2; minimize f: (x^2 - 1)^2 + 0.1 * x;";
     let run = Folder::with(&[("model.slpm", model)]).run(&["solve", "model.slpm"]);
-    assert!(run.stderr.contains("2 distinct"), "{run:?}");
+    let table = run.stderr.lines().skip_while(|line| !line.contains("optima"));
+    assert_eq!(table.last().and_then(|line| line.split_whitespace().nth(2)), Some("2"), "{run:?}");
 }

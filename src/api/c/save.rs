@@ -173,6 +173,8 @@ impl Saved {
             let SavedColumn { lower, upper, initial, step_bound, cascade_order, tolerance_set, .. } = saved;
             let (initial_formula, determining_row) =
                 (formula(saved.initial_formula)?, saved.determining_row.map(row).transpose()?);
+            // The set may be loaded later, but it must have a number that a caller can give.
+            tolerance_set.map(|set| index("tolerance set", set as c_int, c_int::MAX as usize)).transpose()?;
             let data = SlpData {
                 initial,
                 initial_formula,

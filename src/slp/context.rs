@@ -69,15 +69,13 @@ impl<'a> Context<'a> {
         self.objective_unit = if size > 0.0 { size.clamp(1e-4, 1.0) } else { 1.0 };
     }
 
-    /// Whether a point is so far out, with the objective still falling as it grows, that there is taken to be no limit.
+    /// Whether the objective is taken to have no limit: it is absurdly low, or still falls with variables beyond all use.
     pub fn has_run_away(&self, point: &Point) -> bool {
-        let growth = || {
-            self.prepared
-                .row(self.prepared.row_count(), &point.jacobian)
-                .map(|(j, slope)| slope * point.x[j])
-                .sum::<f64>()
-        };
-        point.objective() < -1e100 || (largest(&point.x) > 1e20 && growth() < -1e-3 * point.objective().abs().max(1.0))
+        let slopes = self.prepared.row(self.prepared.row_count(), &point.jacobian);
+        let growth: f64 = slopes.filter(|&(j, _)| point.x[j].abs() > 1e20).map(|(j, slope)| slope * point.x[j]).sum();
+        growth < -1e-3 * point.objective().abs().max(1.0)
+            || point.objective() < -1e100
+            || (point.objective() < -1e12 && largest(&point.x) > 1e20)
     }
 
     pub fn is_fixed(&self, variable: usize) -> bool {

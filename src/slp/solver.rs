@@ -119,7 +119,10 @@ impl<'a> Solver<'a> {
     fn recover(&mut self, mut attempt: Attempt, start: Point, effort: Effort) -> Attempt {
         let other = if effort.route == Route::Slp { Route::Barrier } else { Route::Slp };
         let is_open = |attempt: &Attempt| !attempt.outcome.is_final();
-        if is_open(&attempt) && self.may_go_on() {
+        if is_open(&attempt) && self.may_go_on() && other == Route::Barrier && self.is_barrier_slow() {
+            let beside = nudged(&mut self.context, &attempt.point);
+            attempt = self.better_of(attempt, beside, Effort { warm: false, penalty: 1.0, ..effort });
+        } else if is_open(&attempt) && self.may_go_on() {
             let warm = self.context.violation(&attempt.point) <= 1e-2;
             let from = if warm || other == Route::Slp { attempt.point.clone() } else { start.clone() };
             attempt = self.better_of(attempt, from, Effort { route: other, warm, ..effort });

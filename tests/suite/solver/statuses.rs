@@ -36,6 +36,12 @@ fn an_objective_without_limit() {
 }
 
 #[test]
+fn a_variable_that_drifts_far_for_nothing_does_not_make_a_model_unbounded() {
+    let model = "var x >= 0, <= 1, init 0.5; var far >= 1, init 2e21; maximize f: x^2; constraint c: x <= ln(far);";
+    assert_eq!(solve(model, &["-O", "starts=1"])["status"], "locally_optimal");
+}
+
+#[test]
 fn an_unbounded_linearisation_of_a_bounded_model_is_no_failure() {
     check(
         "var x >= -2, <= 2, init 1; var y; maximize f: 1e6 * y; constraint c: y + x^2 <= 3; constraint d: y + sin(x) <= 9;",

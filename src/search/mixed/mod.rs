@@ -48,6 +48,8 @@ pub fn solve(prepared: &Prepared, controls: &Controls, monitor: &Monitor, from: 
             MipStrategy::SlpMipSlp => strategies::slp_mip_slp(root.clone(), &mut worker, &mut record),
         }
     }
+    // A node that the limit cut short looks like one with no solution, so a stopped search has not finished.
+    record.has_finished &= !monitor.should_stop();
     let best = record.elite.first().map(|best| with_duals(best, &mut worker));
     worker.findings.solutions.clear();
     record.enter(worker.finish());

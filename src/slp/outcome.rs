@@ -42,7 +42,7 @@ pub enum Route {
 #[derive(Clone, Copy, Debug)]
 pub struct Effort {
     pub route: Route,
-    /// The start is close to a solution, so it is used as it is, and so are the last solve's basis and duals.
+    /// The start is close to a solution, so it is used as it is, and so is the last solve's basis.
     pub warm: bool,
     /// Whether to try the other route after a failure, and to step off saddle points.
     pub thorough: bool,

@@ -10,7 +10,7 @@ use crate::controls::{Controls, LocalMethod};
 use crate::model::Timings;
 use crate::monitor::Monitor;
 
-/// Belongs to one thread. It keeps the LP basis and the penalty weights for the next warm solve.
+/// Belongs to one thread. It keeps the LP basis for the next warm solve, and the barrier's analysis for any.
 pub struct Solver<'a> {
     context: Context<'a>,
     slp: auto::Memory,

@@ -5,9 +5,10 @@ use std::process::Command;
 use std::{env, fs};
 
 const HEADER: &str = "include/xslp.h";
+const SHIM: &str = "src/solver/lp/cbc/interruptible.cpp";
 
 fn main() {
-    for input in ["build.rs", "grammar", "stdlib", HEADER] {
+    for input in ["build.rs", "grammar", "stdlib", HEADER, SHIM] {
         println!("cargo::rerun-if-changed={input}");
     }
     let output = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
@@ -39,18 +40,27 @@ fn list_standard_library(output: &Path) {
     fs::write(output.join("stdlib.rs"), format!("&[{}]", entries.join(", "))).expect("OUT_DIR is writable");
 }
 
-/// Tells a machine without CBC what to install.
+/// Compiles our one C++ function against the headers of the CBC in use, or tells a machine without one what to install.
 fn find_cbc(output: &Path) {
-    // The link line is left to `coin_cbc` and the Clp bindings, which name only the libraries that they call.
-    match pkg_config::Config::new().cargo_metadata(false).probe("cbc") {
-        Ok(library) => {
+    let headers: Vec<PathBuf> = match env::var_os("DEP_CBC_INCLUDE") {
+        Some(bundled) => env::split_paths(&bundled).collect(),
+        None => {
+            // The link line is left to `coin_cbc` and the Clp bindings, which name only the libraries that they call.
+            let Ok(library) = pkg_config::Config::new().cargo_metadata(false).probe("cbc") else {
+                let remedy = "apt-get install coinor-libcbc-dev pkg-config; or build it with `--features bundled-cbc`";
+                return println!("cargo::error=slpc needs CBC. On Debian or Ubuntu: {remedy}");
+            };
             library.link_paths.iter().for_each(|path| println!("cargo::rustc-link-search={}", path.display()));
             embed_cbc_in_command(&library, output);
+            library.include_paths
         }
-        Err(_) => println!(
-            "cargo::error=slpc needs CBC and pkg-config. On Debian or Ubuntu: apt-get install coinor-libcbc-dev pkg-config"
-        ),
+    };
+    let mut build = cc::Build::new();
+    // The macros are those with which CoinUtils's headers find the standard library.
+    for name in ["HAVE_CMATH", "HAVE_CFLOAT", "HAVE_STDINT_H"] {
+        build.define(name, None);
     }
+    build.cpp(true).std("c++11").warnings(false).includes(headers).file(SHIM).compile("slpc_cbc");
 }
 
 /// Loading CBC's shared libraries takes as long as a small solve, so the command takes its archives if they link.

@@ -5,6 +5,9 @@
 // The shared layers hold what only the command or the language server calls.
 #![cfg_attr(not(all(feature = "cli", feature = "lsp")), allow(dead_code, unused_imports))]
 
+#[cfg(feature = "bundled-cbc")]
+use cbc_src as _;
+
 // In layer order: a module imports only from those above it.
 mod platform;
 
@@ -39,6 +42,9 @@ mod lsp;
 
 #[cfg(feature = "cli")]
 mod cli;
+
+#[cfg(feature = "python")]
+mod python;
 
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;

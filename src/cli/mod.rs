@@ -39,10 +39,14 @@ enum Exit {
 /// Runs the `slpc` command on the process's arguments.
 #[doc(hidden)]
 pub fn run_command() -> ExitCode {
+    ExitCode::from(run(std::env::args_os().collect()))
+}
+
+/// The first argument is the command's name. Gives the exit status.
+pub fn run(arguments: Vec<OsString>) -> u8 {
     let began = Instant::now();
     interrupt::watch();
     crate::platform::keep_freed_memory();
-    let arguments: Vec<OsString> = std::env::args_os().collect();
     let exit = match arguments.get(1..).unwrap_or_default() {
         [flag] if flag == "-=" => Session::run(began, true, |session| reference::options(None, session)),
         [stub, rest @ ..] if rest.iter().any(|word| word == "-AMPL") || rest.first().is_some_and(asks_for_answer) => {
@@ -53,7 +57,7 @@ pub fn run_command() -> ExitCode {
         }),
         _ => dispatch(parse(&arguments).command, began),
     };
-    ExitCode::from(exit as u8)
+    exit as u8
 }
 
 fn asks_for_answer(word: &OsString) -> bool {

@@ -1,15 +1,18 @@
-//! Runs a function in a forked process. CBC keeps global state, prints as it likes, takes over SIGINT, overruns its
-//! time limit and aborts on numbers it dislikes; in a process of its own, none of that reaches ours.
+//! Has a job done in another process. CBC keeps global state, prints as it likes, takes over SIGINT, overruns its time
+//! limit and aborts on numbers it dislikes; in a process of its own, none of that reaches ours.
+//!
+//! A fork of the host would run its fork handlers, which hang numpy, and would hold its pipes open. So a *server* is
+//! started as a fresh program, and that forks for each job. `launch` starts it, and `server` is its side.
 
-use std::fs::File;
+use super::launch::{Process, launch};
+use super::server::{INTERRUPT, JOB, SEPARATOR, message};
 use std::io::{self, ErrorKind, Read, Write};
-use std::os::fd::{AsRawFd, FromRawFd};
+use std::net::Shutdown;
 use std::os::unix::net::UnixStream;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-/// Ends the printed text. The count of numbers follows, and then the numbers.
-const SEPARATOR: u8 = 0;
+const PATIENCE: Duration = Duration::from_millis(10);
 
 pub enum Heard {
     Line(String),
@@ -18,57 +21,83 @@ pub enum Heard {
     Died,
 }
 
-/// Dropping it ends the process.
-pub struct Child {
-    /// `None` once the process has been reaped, after which its id may be another's.
-    id: Option<libc::pid_t>,
+/// Dropping it ends the process, and any job.
+struct Server {
     stream: UnixStream,
+    process: Process,
+    /// A copy of the host, made by its own fork, must leave the original's servers alone.
+    owner: u32,
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        if self.owner == std::process::id() {
+            self.stream.shutdown(Shutdown::Both).ok();
+            self.process.wait();
+        }
+    }
+}
+
+struct Pool {
+    idle: Vec<Server>,
+    keepers: usize,
+}
+
+fn pool() -> MutexGuard<'static, Pool> {
+    static POOL: Mutex<Pool> = Mutex::new(Pool { idle: Vec::new(), keepers: 0 });
+    POOL.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// While one of these lives, a server waits for further jobs. After the last, the host has no child of ours.
+pub struct ServerKeeper(());
+
+impl Default for ServerKeeper {
+    fn default() -> Self {
+        pool().keepers += 1;
+        Self(())
+    }
+}
+
+impl Drop for ServerKeeper {
+    fn drop(&mut self) {
+        let mut pool = pool();
+        pool.keepers -= 1;
+        let _ended = if pool.keepers == 0 { std::mem::take(&mut pool.idle) } else { Vec::new() };
+        drop(pool);
+    }
+}
+
+/// A job under way. Dropping it ends the job.
+pub struct Child {
+    /// `None` once the job is done.
+    server: Option<Server>,
     received: Vec<u8>,
 }
 
-unsafe extern "C" {
-    #[cfg_attr(target_vendor = "apple", link_name = "__stdoutp")]
-    static stdout: *mut libc::FILE;
-}
-
 impl Child {
-    /// `task` must take no lock that another thread may hold, other than the allocator's.
-    pub fn spawn(task: impl FnOnce() -> Vec<f64>) -> io::Result<Self> {
-        let (stream, theirs) = UnixStream::pair()?;
-        stream.set_read_timeout(Some(Duration::from_millis(10)))?;
-        // SAFETY: the child runs only `task`, under the rule above, and never returns to the caller.
-        match unsafe { libc::fork() } {
-            -1 => Err(io::Error::last_os_error()),
-            0 => {
-                // With no reader left in the child, a write ends it once the parent is gone.
-                drop(stream);
-                let _ = catch_unwind(AssertUnwindSafe(|| serve(&theirs, task)));
-                // SAFETY: leaving without the exit handlers, which belong to the parent.
-                unsafe { libc::_exit(0) }
-            }
-            id => Ok(Self { id: Some(id), stream, received: Vec::new() }),
-        }
+    pub fn start(job: &[f64]) -> io::Result<Self> {
+        let owner = std::process::id();
+        let idle = pool().idle.pop().filter(|server| server.owner == owner);
+        let mut server =
+            idle.map_or_else(|| launch().map(|(stream, process)| Server { stream, process, owner }), Ok)?;
+        server.stream.set_read_timeout(Some(PATIENCE))?;
+        server.stream.write_all(&message(&[JOB], job))?;
+        Ok(Self { server: Some(server), received: Vec::new() })
     }
 
-    /// Waits for about 10 ms at most.
+    /// Waits for about `PATIENCE` at most.
     pub fn listen(&mut self) -> Heard {
         let mut buffer = [0; 16384];
         loop {
             if let Some(heard) = self.take() {
                 return heard;
             }
-            match self.stream.read(&mut buffer) {
-                Ok(0) => return Heard::Died,
-                Ok(count) => self.received.extend_from_slice(&buffer[..count]),
+            match self.server.as_mut().map_or(Ok(0), |server| server.stream.read(&mut buffer)) {
+                Ok(count @ 1..) => self.received.extend_from_slice(&buffer[..count]),
                 Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {
-                    // Another thread's child may hold our pipe open, so its end cannot be relied on.
-                    if self.id.is_none() {
-                        return Heard::Died;
-                    } else if !self.has_ended(libc::WNOHANG) {
-                        return Heard::Nothing;
-                    }
+                    return Heard::Nothing;
                 }
-                Err(_) => return Heard::Died,
+                _ => return Heard::Died,
             }
         }
     }
@@ -76,66 +105,20 @@ impl Child {
     fn take(&mut self) -> Option<Heard> {
         if let [SEPARATOR, rest @ ..] = &self.received[..] {
             let (count, numbers) = rest.as_chunks::<8>().0.split_first()?;
-            let is_whole = numbers.len() as u64 == u64::from_ne_bytes(*count);
-            return is_whole.then(|| Heard::Answer(numbers.iter().copied().map(f64::from_ne_bytes).collect()));
+            (numbers.len() as u64 == u64::from_ne_bytes(*count)).then_some(())?;
+            let mut pool = pool();
+            if pool.keepers > 0 {
+                pool.idle.extend(self.server.take());
+            }
+            return Some(Heard::Answer(numbers.iter().copied().map(f64::from_ne_bytes).collect()));
         }
         let end = self.received.iter().position(|&byte| byte == b'\n')?;
         let line: Vec<u8> = self.received.drain(..=end).collect();
         Some(Heard::Line(String::from_utf8_lossy(&line).into_owned()))
     }
 
-    fn has_ended(&mut self, flags: libc::c_int) -> bool {
-        while let Some(id) = self.id {
-            // SAFETY: the process is our own child, and its status is not asked for.
-            match unsafe { libc::waitpid(id, std::ptr::null_mut(), flags) } {
-                0 => return false,
-                -1 if io::Error::last_os_error().kind() == ErrorKind::Interrupted => {}
-                _ => self.id = None,
-            }
-        }
-        true
-    }
-
     /// As Ctrl-C would.
     pub fn interrupt(&mut self) {
-        self.signal(libc::SIGINT);
+        self.server.iter_mut().for_each(|server| drop(server.stream.write_all(&[INTERRUPT])));
     }
-
-    fn signal(&mut self, signal: libc::c_int) {
-        if let (false, Some(id)) = (self.has_ended(libc::WNOHANG), self.id) {
-            // SAFETY: the id is that of our child, which has not been reaped.
-            unsafe { libc::kill(id, signal) };
-        }
-    }
-}
-
-impl Drop for Child {
-    fn drop(&mut self) {
-        self.signal(libc::SIGKILL);
-        self.has_ended(0);
-    }
-}
-
-fn serve(channel: &UnixStream, task: impl FnOnce() -> Vec<f64>) -> io::Result<()> {
-    let nowhere = File::options().read(true).write(true).open("/dev/null")?;
-    // SAFETY: these calls change only this process's own signals, limits and descriptors.
-    let mut output = unsafe {
-        #[cfg(target_os = "linux")]
-        libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
-        libc::signal(libc::SIGINT, libc::SIG_IGN);
-        libc::signal(libc::SIGPIPE, libc::SIG_DFL);
-        libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 });
-        libc::dup2(channel.as_raw_fd(), 1);
-        libc::dup2(nowhere.as_raw_fd(), 0);
-        libc::dup2(nowhere.as_raw_fd(), 2);
-        libc::setvbuf(stdout, std::ptr::null_mut(), libc::_IOLBF, 0);
-        File::from_raw_fd(1)
-    };
-    let numbers = task();
-    // SAFETY: the C library's standard output is always open.
-    unsafe { libc::fflush(stdout) };
-    let mut message = vec![b'\n', SEPARATOR];
-    message.extend((numbers.len() as u64).to_ne_bytes());
-    message.extend(numbers.iter().flat_map(|number| number.to_ne_bytes()));
-    output.write_all(&message)
 }

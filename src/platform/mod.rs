@@ -4,9 +4,14 @@ mod child;
 mod draft;
 #[cfg(feature = "cli")]
 pub mod interrupt;
+mod launch;
+mod server;
 
-pub use child::{Child, Heard};
+pub use child::{Child, Heard, ServerKeeper};
 pub use draft::Draft;
+#[cfg(feature = "python")]
+pub use launch::preload_into;
+pub use launch::{Initialiser, take_over};
 
 use std::ffi::{CStr, OsString};
 use std::os::unix::ffi::OsStringExt;

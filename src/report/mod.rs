@@ -15,6 +15,8 @@ mod workbook;
 
 pub use destination::{Destination, Overview, protect_inputs};
 pub use difference::{differences, index_text, report_figures};
+#[cfg(feature = "python")]
+pub use html::write_outcome as write_page;
 pub use json::{FORMAT, Seconds, Size, write_json};
 pub use number::{grouped, percentage, significant};
 pub use outcome::{Outcome, Sensitivities};

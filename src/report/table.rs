@@ -54,7 +54,7 @@ impl Cell {
         }
     }
 
-    pub(super) fn infinity(&self) -> Option<f64> {
+    pub fn infinity(&self) -> Option<f64> {
         [f64::INFINITY, f64::NEG_INFINITY]
             .into_iter()
             .find(|&value| matches!(self, Self::Text(_)) && *self == value.into())

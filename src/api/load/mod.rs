@@ -19,6 +19,7 @@ use crate::model::{Problem, Sense, UserFunction};
 use crate::report::Seconds;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 /// What the caller says about a model, which outranks what the model says.
@@ -34,6 +35,8 @@ pub struct Settings {
     pub revise: Vec<PathBuf>,
     /// Of an `.nl` file, from 1; 0 is none.
     pub objective: Option<usize>,
+    /// Once it is set, expanding a model ends with no problem and no message.
+    pub cancel: Arc<AtomicBool>,
 }
 
 #[derive(Default)]

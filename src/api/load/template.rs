@@ -82,9 +82,20 @@ impl Template {
     }
 
     fn expand(&self, inputs: Inputs, sources: &mut Sources) -> Outcome {
-        let Settings { data, supplied, functions, native, .. } = &self.settings;
+        let Settings { data, supplied, functions, native, cancel, .. } = &self.settings;
+        let inputs = Inputs { cancel: Some(cancel), ..inputs };
         let (data_directory, native, tables) = (data.as_deref(), *native, self.tables.get());
         instantiate(&self.checked, &Inputs { data_directory, supplied, functions, native, tables, ..inputs }, sources)
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.checked.program
+    }
+
+    /// The files of the `data` statements, once there has been an instance.
+    #[cfg(feature = "python")]
+    pub fn table_paths(&self) -> Option<&[PathBuf]> {
+        self.tables.get().map(|tables| &tables.paths[..])
     }
 
     pub fn has_extern(&self, name: &str) -> bool {
@@ -135,7 +146,7 @@ impl Template {
 
 impl Recipe {
     pub fn program(&self) -> &Program {
-        &self.template.checked.program
+        self.template.program()
     }
 
     /// `None` if the model refuses the values.

@@ -3,13 +3,13 @@
 use super::cases::Case;
 use super::comparison::figures;
 use super::journal::{Finished, Journal, WarmStart};
-use crate::api::job::Job;
+use crate::api::job::{Job, starts_after};
 use crate::api::load::{Loaded, Template};
-use crate::api::save::start_by_name;
 use crate::cli::session::Session;
 use crate::controls::Controls;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Attribute, Checkpoint, Solution, Status};
+use crate::model::{Solution, Status};
+use crate::platform::ServerKeeper;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
@@ -28,7 +28,7 @@ impl Runner<'_> {
     /// `cases` starts with the base. A case that an interrupt cuts short is not recorded.
     pub fn run(&self, cases: &[&Case], journal: &Mutex<&mut Journal>) {
         let journal = || journal.lock().unwrap_or_else(PoisonError::into_inner);
-        let console = &self.session.console;
+        let (console, _servers) = (&self.session.console, ServerKeeper::default());
         let record = |case: &Case, result: Finished| {
             if !self.stop.load(Relaxed) {
                 journal().add(case, result);
@@ -66,9 +66,9 @@ impl Runner<'_> {
 
     fn solve_base(&self) -> Finished {
         let began = Instant::now();
-        let (solution, _) = self.search(Job::new(&self.base.problem, &self.base.controls, began), None);
+        let (solution, _) = self.job(Job::new(&self.base.problem, &self.base.controls, began)).run(None, |_, _| {});
         let finished = summarise(self.base, &solution, began);
-        let starts = starts_for_cases(&solution);
+        let starts = starts_after(&solution);
         let warm_start = solution.status.is_solved().then_some(WarmStart { point: solution.values, starts });
         Finished { warm_start, ..finished }
     }
@@ -92,46 +92,18 @@ impl Runner<'_> {
         }
     }
 
-    /// A short search from the base solution and, if that fails, the usual one.
+    /// In a sweep, `maxtime` is for each case.
     fn solve_from(&self, loaded: &Loaded, warm_start: Option<&WarmStart>, began: Instant) -> Solution {
-        let problem = &loaded.problem;
         let controls = Controls { threads: 1, ..loaded.controls.clone() };
-        let from_scratch = || self.search(Job::new(problem, &controls, began), None).0;
-        let Some(WarmStart { point, starts }) = warm_start else { return from_scratch() };
-        let names = &self.base.problem.variable_names;
-        let known = point.iter().enumerate().map(|(variable, &value)| (names.parts(variable), value));
-        let start = start_by_name(problem, known).0;
-        let warm =
-            Controls { starts: if controls.starts == 0 { *starts } else { controls.starts }, ..controls.clone() };
-        let (warm, is_over) = self.search(Job::new(problem, &warm, began), Some(&start));
-        let is_settled = matches!(warm.status, Status::Optimal | Status::LocallyOptimal | Status::Infeasible);
-        if is_settled || is_over {
-            return warm;
+        let job = self.job(Job::new(&loaded.problem, &controls, began));
+        match warm_start {
+            Some(WarmStart { point, starts }) => job.run_after(&self.base.problem.variable_names, point, *starts).0,
+            None => job.run(None, |_, _| {}).0,
         }
-        let cold = from_scratch();
-        let cost =
-            |it: &Solution| if it.status.is_solved() { problem.sense.sign() * it.objective } else { f64::INFINITY };
-        if cost(&warm) < cost(&cold) && cold.status != Status::Unbounded { warm } else { cold }
     }
 
-    /// The solution, and whether a limit or an interrupt has come. In a sweep, `maxtime` is for each case.
-    fn search(&self, job: Job, start: Option<&Checkpoint>) -> (Solution, bool) {
-        let (job, mut is_over) = (Job { stop: self.stop.clone(), explains: false, ..job }, false);
-        (job.run(start, |_, monitor| is_over = monitor.should_stop()).0, is_over)
-    }
-}
-
-/// Where the base has several local optima, a change of data can make another one the best, so a case needs some
-/// starts elsewhere too. A proof ends the search before it has seen them, so then a case has the usual search.
-fn starts_for_cases(base: &Solution) -> usize {
-    let count = |name| match base.attributes.get(name) {
-        Some(&Attribute::Integer(count)) => count as usize,
-        _ => 1,
-    };
-    match base.status {
-        Status::Optimal => 0,
-        _ if count("distinctoptima") > 1 => count("starts").div_ceil(8).max(4),
-        _ => 1,
+    fn job<'a>(&self, job: Job<'a>) -> Job<'a> {
+        Job { stop: self.stop.clone(), explains: false, ..job }
     }
 }
 

@@ -14,6 +14,7 @@ pub fn check_inputs(program: &Program, inputs: &Inputs) -> Vec<Diagnostic> {
     });
     let supplied = inputs.supplied.iter().map(|(name, data)| match data {
         Supplied::Members(members) => check_input(program, name, SymbolKind::Set, members.iter(), false),
+        Supplied::Listed { .. } => check_input(program, name, SymbolKind::Param, [], false),
         Supplied::Values(values) => check_input(program, name, SymbolKind::Param, values.iter().map(|it| &it.0), false),
     });
     overrides.chain(supplied).flatten().collect()

@@ -218,6 +218,14 @@ impl Machine<'_> {
                 self.assign(item, definition, (position, &key), value)?;
             }
         }
+        if let Some(Supplied::Listed { values, shape }) = supplied {
+            self.require_shape(item, domain, shape)?;
+            for (position, value) in values.iter().enumerate().filter_map(|(at, value)| Some((at, value.as_ref()?))) {
+                let key = domain.member(position);
+                let value = self.given_scalar(item, definition, &key, value)?;
+                self.assign(item, definition, (position, &key), value)?;
+            }
+        }
         let columns =
             program.tables.iter().enumerate().flat_map(|(at, it)| it.parameters.iter().map(move |it| (at, it)));
         for (table, (_, title)) in columns.filter(|column| column.1.0 == item.symbol && supplied.is_none()) {
@@ -229,6 +237,18 @@ impl Machine<'_> {
             })?;
         }
         Ok(())
+    }
+
+    fn require_shape(&self, item: &Item, domain: &Set, shape: &[usize]) -> Result<()> {
+        let factors: Vec<_> = domain.factors().iter().map(|factor| factor.len()).collect();
+        if shape == factors || shape == [domain.len()] {
+            return Ok(());
+        }
+        let show = |lengths: &[usize]| lengths.iter().map(usize::to_string).collect::<Vec<_>>().join(" by ");
+        let (name, given, wanted) = (&self.program[item.symbol].name, show(shape), show(&factors));
+        let error =
+            Diagnostic::error("E0305", format!("`{name}` is given {given} values, but its index set needs {wanted}"));
+        Err(error.at(self.place(item), format!("this has the shape {wanted}")).into())
     }
 
     fn read_column(

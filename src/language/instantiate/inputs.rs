@@ -41,6 +41,12 @@ pub enum Supplied {
     /// For an indexed set, each is the index followed by the member.
     Members(Arc<[Vec<Label>]>),
     Values(Arc<[(Vec<Label>, Datum)]>),
+    /// In the order of the index set, with a length for each of its factors or one for all. `None` gives no value.
+    #[cfg_attr(not(feature = "python"), expect(dead_code))]
+    Listed {
+        values: Arc<[Option<Datum>]>,
+        shape: Vec<usize>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -1,5 +1,6 @@
 //! The only code that touches Clp and CBC. It always minimises, cleans what goes in and checks what comes out.
 
+mod apart;
 mod basis;
 mod cbc;
 mod clp;

@@ -1,9 +1,10 @@
 //! Clp's method for a convex quadratic objective. It is far less tried than the simplex method, and can abort or go
-//! round for ever, so it runs in a forked process, and its caller checks the point.
+//! round for ever, so it runs in another process, and its caller checks the point.
 
+use super::apart::{Task, start};
 use super::{Algorithm, LinearProgram, LpStatus, Simplex};
 use crate::monitor::Monitor;
-use crate::platform::{Child, Heard};
+use crate::platform::Heard;
 
 /// The time that it gets: fixed, and for each row and column.
 const SECONDS: f64 = 1.0;
@@ -44,29 +45,9 @@ pub fn minimise_quadratic(
     feastol: f64,
     monitor: &Monitor,
 ) -> QuadraticAnswer {
-    let task = || {
-        let mut simplex = Simplex::for_tolerance(feastol);
-        simplex.set_scaling(form == QuadraticForm::Scaled);
-        simplex.load(program);
-        if form == QuadraticForm::Boxed {
-            let bounds = [&program.row_lower, &program.row_upper, &program.column_lower, &program.column_upper];
-            let far = DISTANCE
-                * bounds
-                    .into_iter()
-                    .flatten()
-                    .filter(|bound| bound.is_finite())
-                    .fold(1.0, |largest, bound| bound.abs().max(largest));
-            let within = |bounds: &[f64]| Vec::from_iter(bounds.iter().map(|bound| bound.clamp(-far, far)));
-            simplex.set_column_bounds(&within(&program.column_lower), &within(&program.column_upper));
-        }
-        simplex.add_hessian(hessian);
-        match simplex.pivot(Algorithm::Primal, &Monitor::default()) {
-            LpStatus::Optimal => [simplex.values(), &[simplex.pivots as f64]].concat(),
-            LpStatus::Infeasible | LpStatus::Unbounded => vec![0.0],
-            LpStatus::Stopped | LpStatus::Failed => Vec::new(),
-        }
-    };
-    let Ok(mut child) = Child::spawn(task) else { return QuadraticAnswer::Broken };
+    let entries: Vec<_> = hessian.iter().flat_map(|&(column, row, value)| [column.into(), row.into(), value]).collect();
+    let lists = [&entries[..], &[f64::from(form as u8), feastol]];
+    let Ok(mut child) = start(Task::Quadratic, program, lists) else { return QuadraticAnswer::Broken };
     let monitor = monitor.within(SECONDS + SECONDS_PER_VECTOR * (program.row_count() + program.column_count()) as f64);
     while !monitor.should_stop() {
         match child.listen() {
@@ -80,6 +61,33 @@ pub fn minimise_quadratic(
         }
     }
     QuadraticAnswer::Broken
+}
+
+/// What the other process does.
+pub(super) fn run(program: &LinearProgram, entries: &[f64], settings: &[f64]) -> Vec<f64> {
+    let (form, feastol) = (QuadraticForm::ALL[settings[0] as usize], settings[1]);
+    let hessian =
+        &Vec::from_iter(entries.as_chunks().0.iter().map(|&[column, row, value]| (column as u32, row as u32, value)));
+    let mut simplex = Simplex::for_tolerance(feastol);
+    simplex.set_scaling(form == QuadraticForm::Scaled);
+    simplex.load(program);
+    if form == QuadraticForm::Boxed {
+        let bounds = [&program.row_lower, &program.row_upper, &program.column_lower, &program.column_upper];
+        let far = DISTANCE
+            * bounds
+                .into_iter()
+                .flatten()
+                .filter(|bound| bound.is_finite())
+                .fold(1.0, |largest, bound| bound.abs().max(largest));
+        let within = |bounds: &[f64]| Vec::from_iter(bounds.iter().map(|bound| bound.clamp(-far, far)));
+        simplex.set_column_bounds(&within(&program.column_lower), &within(&program.column_upper));
+    }
+    simplex.add_hessian(hessian);
+    match simplex.pivot(Algorithm::Primal, &Monitor::default()) {
+        LpStatus::Optimal => [simplex.values(), &[simplex.pivots as f64]].concat(),
+        LpStatus::Infeasible | LpStatus::Unbounded => vec![0.0],
+        LpStatus::Stopped | LpStatus::Failed => Vec::new(),
+    }
 }
 
 #[test]

@@ -49,6 +49,7 @@ macro_rules! programs {
 }
 
 programs!(polygon, functions, callbacks, integers, entities, formulae, parameters, files, errors, versions, manual);
+programs!(guest);
 
 #[test]
 fn the_example_in_the_docs_runs() {

@@ -2,10 +2,20 @@
 //! answers, and a cutoff in place of a starting solution.
 
 mod run;
+#[cfg(test)]
+mod tests;
+
+pub(super) use run::run;
+
+use super::LinearProgram;
+use super::apart::{Task, start};
+use crate::monitor::Monitor;
+use crate::platform::Heard;
+use std::time::{Duration, Instant};
 
 /// CBC's time limit is earlier than the monitor's by this share of the time left, up to these seconds.
-const RESERVED_TIME_SHARE: f64 = 0.02;
-const MOST_RESERVED_SECONDS: f64 = 0.2;
+const RESERVED_TIME_SHARE: f64 = 0.05;
+const MOST_RESERVED_SECONDS: f64 = 0.5;
 /// The gap that closes a search whose objective is near zero.
 const DEFAULT_ABSOLUTE_GAP: f64 = 1e-9;
 /// CBC's log shows a value above this when it has no solution, and rounds its numbers by less than this, relatively.
@@ -19,15 +29,9 @@ const NODE_OVERHEAD_PIVOTS: usize = 20;
 /// The root's cost in nodes and the factor on the tree's work: for a quick search, and with cuts and heuristics.
 const QUICK_COSTS: (i32, f64) = (30, 2.0);
 const FULL_COSTS: (i32, f64) = (1000, 5.0);
-#[cfg(test)]
-mod tests;
-
-use super::LinearProgram;
-use crate::monitor::Monitor;
-use crate::platform::{Child, Heard};
-use std::time::{Duration, Instant};
-
 const DEFAULT_GRACE: Duration = Duration::from_millis(1500);
+/// Past the time limit it is less, since CBC has had its reserve.
+const OVERTIME_GRACE: Duration = Duration::from_millis(80);
 
 #[derive(Clone, Copy, Debug)]
 pub struct MipSettings {
@@ -117,19 +121,23 @@ pub fn solve_mip(
     }
     let (began, seconds) = (Instant::now(), monitor.seconds_left());
     let seconds = seconds - (RESERVED_TIME_SHARE * seconds).min(MOST_RESERVED_SECONDS);
-    let Ok(mut child) = Child::spawn(|| run::run(program, integers, settings, seconds)) else {
+    let integers: Vec<_> = integers.iter().map(|&column| column as f64).collect();
+    let started = start(Task::Integer, program, [&integers, &settings.to_numbers(seconds)]);
+    let Ok(mut child) = started.inspect_err(|error| monitor.message(&format!("CBC cannot be started: {error}"))) else {
         return MipResult::empty(MipStatus::Failed);
     };
-    let (mut told_to_stop, mut latest, mut has_solution) = (None, None, false);
+    let (mut told_to_stop, mut latest, mut has_solution, mut has_spoken) = (None, None, false, false);
     loop {
         if monitor.should_stop() {
-            if told_to_stop.get_or_insert_with(Instant::now).elapsed() > settings.grace {
+            let grace = if monitor.seconds_left() > 0.0 { settings.grace } else { settings.grace.min(OVERTIME_GRACE) };
+            if told_to_stop.get_or_insert_with(Instant::now).elapsed() > grace {
                 break;
             }
             child.interrupt();
         }
         match child.listen() {
             Heard::Line(line) => {
+                has_spoken = true;
                 has_solution |= ["Integer solution of", "Solution found of", "improved solution", "Result - Optimal"]
                     .iter()
                     .any(|sign| line.contains(sign));
@@ -137,6 +145,10 @@ pub fn solve_mip(
             }
             Heard::Nothing if told_to_stop.is_some() && !has_solution => break,
             Heard::Nothing => {}
+            Heard::Died if !has_spoken => {
+                monitor.message("CBC cannot be started: its process ended before it began");
+                return MipResult::empty(MipStatus::Failed);
+            }
             Heard::Died => return MipResult::empty(MipStatus::Failed),
             Heard::Answer(answer) => {
                 let mut result = decode(&answer, program, settings);

@@ -1,9 +1,9 @@
-//! What the child process does: loads a program into CBC and runs it.
+//! What the other process does: loads a program into CBC and runs it.
 
 use super::{INFINITE_OBJECTIVE, MipSettings, MipStatus};
 use crate::solver::lp::program::{LinearProgram, clean_costs, clean_lower, clean_upper};
 use coin_cbc::raw::Model;
-use std::ffi::{CString, c_char, c_int, c_void};
+use std::ffi::{CString, c_int, c_void};
 
 /// The range of the gain that CBC asks of each new solution.
 const LEAST_INCREMENT: f64 = 1e-9;
@@ -28,8 +28,8 @@ fn parameters(settings: &MipSettings, seconds: f64) -> Vec<(&'static str, String
         // Clp would otherwise search whole subtrees by itself, deaf to every limit.
         ("depthMiniBab", "-999".to_owned()),
         // Zero would ask for the time of day.
-        ("randomCbcSeed", (1 + settings.seed % SEED_MODULUS).to_string()),
-        ("randomSeed", (1 + settings.seed % SEED_MODULUS).to_string()),
+        ("randomCbcSeed", (1 + settings.seed).to_string()),
+        ("randomSeed", (1 + settings.seed).to_string()),
     ];
     parameters.extend((seconds < LONGEST_SECONDS).then(|| ("seconds", format!("{seconds:e}"))));
     parameters
@@ -43,8 +43,39 @@ fn parameters(settings: &MipSettings, seconds: f64) -> Vec<(&'static str, String
     parameters
 }
 
-/// Runs in the child, so the lock that `coin_cbc` takes is never held in a process that forks.
-pub fn run(program: &LinearProgram, integers: &[usize], settings: &MipSettings, seconds: f64) -> Vec<f64> {
+impl MipSettings {
+    /// What `run` needs of them, with the time limit.
+    pub(super) fn to_numbers(self, seconds: f64) -> [f64; 8] {
+        let (nodes, seed) = (self.nodes as f64, (self.seed % SEED_MODULUS) as f64);
+        [
+            seconds,
+            self.cutoff,
+            self.relative_gap,
+            self.absolute_gap,
+            nodes,
+            seed,
+            self.is_quick.into(),
+            self.preprocess.into(),
+        ]
+    }
+}
+
+pub fn run(program: &LinearProgram, integers: &[f64], settings: &[f64]) -> Vec<f64> {
+    let &[seconds, cutoff, relative_gap, absolute_gap, nodes, seed, is_quick, preprocess] = settings else {
+        return Vec::new();
+    };
+    let (nodes, seed, is_quick, preprocess) = (nodes as usize, seed as u64, is_quick != 0.0, preprocess != 0.0);
+    let settings = &MipSettings {
+        cutoff,
+        relative_gap,
+        absolute_gap,
+        nodes,
+        seed,
+        is_quick,
+        preprocess,
+        ..MipSettings::default()
+    };
+    let integers: Vec<_> = integers.iter().map(|&column| column as usize).collect();
     let mut model = Model::new();
     model.load_problem(
         program.column_count(),
@@ -87,27 +118,20 @@ pub fn run(program: &LinearProgram, integers: &[usize], settings: &MipSettings, 
     answer
 }
 
-/// The C interface has no way to stop a search and keep its incumbent. CBC's own driver does that on SIGINT, so it is
-/// called directly wherever the layout of the handle is known.
+/// This process keeps the "C" locale, so CBC reads the numbers as they are written.
 fn solve(model: &mut Model, parameters: impl Iterator<Item = (&'static str, String)>) {
     let text = |text: &str| CString::new(text).unwrap_or_default();
-    if !Model::version().starts_with("2.10") {
-        parameters.for_each(|(name, value)| model.set_parameter(&text(name), &text(&value)));
-        model.solve();
-        return;
-    }
-    // Without a space after the last word, CBC reads past the end of the text.
-    let command = text(&(parameters.map(|(name, value)| format!("-{name} {value} ")).collect::<String>() + "-solve "));
-    // SAFETY: in CBC 2.10 a handle begins with pointers to its solver and to its `CbcModel`.
-    unsafe { call_cbc(command.as_ptr(), *handle(model).cast::<*mut c_void>().add(1)) };
+    parameters.for_each(|(name, value)| model.set_parameter(&text(name), &text(&value)));
+    // SAFETY: the model is live.
+    unsafe { slpc_make_cbc_interruptible(handle(model)) };
+    model.solve();
 }
 
 unsafe extern "C" {
     fn Cbc_getNodeCount(model: *mut c_void) -> c_int;
     fn Cbc_bestSolution(model: *mut c_void) -> *const f64;
-    /// `int callCbc(const char *, CbcModel &)`
-    #[link_name = "_Z7callCbcPKcR8CbcModel"]
-    fn call_cbc(command: *const c_char, model: *mut c_void) -> c_int;
+    /// In `interruptible.cpp`.
+    fn slpc_make_cbc_interruptible(model: *mut c_void);
 }
 
 /// `coin_cbc` binds none of the calls above, and keeps its pointer private.

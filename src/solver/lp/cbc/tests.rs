@@ -43,10 +43,17 @@ fn extreme_numbers_do_not_end_the_process() {
 }
 
 #[test]
-fn an_abort_is_only_a_death_of_the_child() {
-    let mut child = Child::spawn(|| std::process::abort()).unwrap();
-    let heard = std::iter::repeat_with(|| child.listen()).find(|heard| !matches!(heard, Heard::Nothing));
-    assert!(matches!(heard, Some(Heard::Died)));
+fn a_job_that_dies_fails_alone() {
+    // No program that is built the usual way has a column that ends past its entries.
+    let (_keeper, broken) = (
+        crate::platform::ServerKeeper::default(),
+        LinearProgram { column_starts: vec![0, 1, 2, 3, 9], ..knapsack(1.0) },
+    );
+    for (program, status) in
+        [(knapsack(1.0), MipStatus::Optimal), (broken, MipStatus::Failed), (knapsack(1.0), MipStatus::Optimal)]
+    {
+        assert_eq!(solve(&program, &MipSettings::default(), &Monitor::default()).status, status);
+    }
 }
 
 #[test]

@@ -46,7 +46,7 @@ pub fn run_command() -> ExitCode {
 pub fn run(arguments: Vec<OsString>) -> u8 {
     let began = Instant::now();
     interrupt::watch();
-    crate::platform::keep_freed_memory();
+    crate::platform::prepare_heap();
     let exit = match arguments.get(1..).unwrap_or_default() {
         [flag] if flag == "-=" => Session::run(began, true, |session| reference::options(None, session)),
         [stub, rest @ ..] if rest.iter().any(|word| word == "-AMPL") || rest.first().is_some_and(asks_for_answer) => {

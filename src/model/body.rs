@@ -43,7 +43,13 @@ impl Body {
             Node::Sum(sum) if !formulas.is_link(node) => {
                 let (constant, summands) = formulas.sum_parts(sum);
                 self.constant += weight * constant;
-                summands.iter().for_each(|&(summand, inner)| self.add(formulas, summand, weight * inner));
+                self.linear.reserve(summands.len());
+                for &(summand, inner) in summands {
+                    match formulas.node(summand) {
+                        Node::Variable(variable) => self.linear.push((variable, weight * inner)),
+                        _ => self.add(formulas, summand, weight * inner),
+                    }
+                }
             }
             _ => self.terms.push((node, weight)),
         }

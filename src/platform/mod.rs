@@ -3,12 +3,16 @@
 mod child;
 mod draft;
 #[cfg(feature = "cli")]
+mod heap;
+#[cfg(feature = "cli")]
 pub mod interrupt;
 mod launch;
 mod server;
 
 pub use child::{Child, Heard, ServerKeeper};
 pub use draft::Draft;
+#[cfg(feature = "cli")]
+pub use heap::prepare_heap;
 #[cfg(feature = "python")]
 pub use launch::preload_into;
 pub use launch::{Initialiser, take_over};
@@ -44,15 +48,4 @@ pub fn local_time(since_epoch: Duration) -> String {
         time
     };
     format!("{}-{:02}-{tm_mday:02} {tm_hour:02}:{tm_min:02}:{tm_sec:02}", tm_year + 1900, tm_mon + 1)
-}
-
-/// Has the allocator keep freed memory for reuse. Clp frees its work arrays after every solve, and giving them back to
-/// the system each time doubles the cost of a small LP. This is for the command: a library leaves its host's heap alone.
-#[cfg(feature = "cli")]
-pub fn keep_freed_memory() {
-    #[cfg(target_env = "gnu")]
-    for (parameter, bytes) in [(libc::M_TRIM_THRESHOLD, 64 << 20), (libc::M_MMAP_THRESHOLD, 16 << 20)] {
-        // SAFETY: this only sets a parameter of the allocator, which takes its own lock.
-        unsafe { libc::mallopt(parameter, bytes) };
-    }
 }

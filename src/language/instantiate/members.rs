@@ -74,7 +74,7 @@ impl Members {
 
     #[inline]
     pub fn is_at(&self, position: usize, member: &[Scalar]) -> bool {
-        position < self.count && self.get(position).iter().eq(member)
+        position < self.count && self.get(position).iter().zip(member).fold(true, |all, (a, b)| all & (a == b))
     }
 
     /// Readies a list that will grow no more.

@@ -1,8 +1,8 @@
 //! A group of sums that is evaluated in one go: small enough for the cache, and independent of its stage's other blocks.
 
-use super::Kernels;
 use super::external::Call;
 use super::kernel::{Arrays, Frame};
+use super::{Kernels, runs};
 use crate::interpreter::slopes::chain;
 use std::ops::Range;
 use std::slice;
@@ -23,6 +23,8 @@ pub struct Block {
     pub functions: Range<usize>,
     /// Whether any of those has a linear part.
     pub has_coefficients: bool,
+    /// Those of them whose linear parts are each the one before, moved on by one variable.
+    pub runs: Vec<Range<usize>>,
     /// The part of the work array that holds its partial derivatives.
     pub cells: Range<usize>,
     /// Every inner value of the block, with its linear part in the variables. A function has that in the Jacobian.
@@ -128,7 +130,7 @@ impl Block {
     pub unsafe fn run(&self, kernels: &Kernels, &Shared(outer): &Shared) -> bool {
         let Arrays { point, work, .. } = outer;
         let differentiate = !outer.derivatives.is_null();
-        let arrays = if self.has_functions() { outer } else { Arrays { point, work, sums: work, derivatives: work } };
+        let arrays = if self.has_functions() { outer } else { Arrays { sums: work, derivatives: work, ..outer } };
         let entries = kernels.jacobian.entries(self.functions.clone());
         // SAFETY: the plan gives a block only indices inside the arrays. It writes to its own sums, cells and rows,
         // and reads those and what earlier stages wrote. No slice made here outlives its statement or is aliased in it.
@@ -141,8 +143,7 @@ impl Block {
                 slice::from_raw_parts_mut(work.add(self.cells.start), cells.len()).copy_from_slice(cells);
             }
             match (self.has_coefficients, differentiate) {
-                (true, true) => self.start_rows(kernels, outer, |entry, value| *outer.derivatives.add(entry) = value),
-                (true, false) => self.start_rows(kernels, outer, |_, _| {}),
+                (true, _) => self.start_functions(kernels, outer),
                 (false, true) => [values(), jacobian()].into_iter().for_each(|numbers| numbers.fill(0.0)),
                 (false, false) => values().fill(0.0),
             }
@@ -163,15 +164,47 @@ impl Block {
         }
     }
 
-    /// Sets each function to its linear part, and shows `visit` every coefficient on the way.
+    /// Sets each function, and its part of the Jacobian if that is wanted, to its linear part.
     ///
     /// # Safety
     /// As for `run`.
-    unsafe fn start_rows(&self, kernels: &Kernels, arrays: Arrays, visit: impl Fn(usize, f64)) {
+    unsafe fn start_functions(&self, kernels: &Kernels, arrays: Arrays) {
+        let (mut next, end) = (self.functions.start, self.functions.end..self.functions.end);
+        for run in self.runs.iter().chain([&end]) {
+            let (before, entries) =
+                (std::mem::replace(&mut next, run.end)..run.start, kernels.jacobian.entries(run.clone()));
+            // SAFETY: the functions and their entries are this block's.
+            unsafe {
+                let jacobian = if arrays.derivatives.is_null() {
+                    Self::start_rows(before, kernels, arrays, |_, _| {});
+                    &mut []
+                } else {
+                    Self::start_rows(before, kernels, arrays, |entry, value| *arrays.derivatives.add(entry) = value);
+                    slice::from_raw_parts_mut(arrays.derivatives.add(entries.start), entries.len())
+                };
+                if !run.is_empty() {
+                    let x = slice::from_raw_parts(arrays.point, kernels.variable_count);
+                    runs::start(
+                        kernels,
+                        run.start,
+                        x,
+                        slice::from_raw_parts_mut(arrays.sums.add(run.start), run.len()),
+                        jacobian,
+                    );
+                }
+            }
+        }
+    }
+
+    /// Sets each function to its linear part, and shows `visit` every coefficient on the way.
+    ///
+    /// # Safety
+    /// As for `run`, and the functions must be the block's.
+    unsafe fn start_rows(functions: Range<usize>, kernels: &Kernels, arrays: Arrays, visit: impl Fn(usize, f64)) {
         let (columns, coefficients) = (kernels.jacobian.columns.as_ptr(), kernels.coefficients.as_ptr());
-        let starts = &kernels.jacobian.starts[self.functions.start..=self.functions.end];
+        let starts = &kernels.jacobian.starts[functions.start..=functions.end];
         let mut entry = starts[0] as usize;
-        for (function, &end) in self.functions.clone().zip(&starts[1..]) {
+        for (function, &end) in functions.zip(&starts[1..]) {
             // SAFETY: the entries are the pattern's, its columns are variables, and the function is this block's.
             unsafe {
                 let addend = |entry: usize| {

@@ -17,6 +17,7 @@ pub struct Evaluator<'a> {
     kernels: &'a Kernels,
     threads: usize,
     work: Vec<f64>,
+    angles: [Vec<f64>; 2],
     calls: Calls,
     /// The latest point, kept only if there are inner values.
     point: Vec<f64>,
@@ -30,7 +31,8 @@ impl<'a> Evaluator<'a> {
     pub fn new(kernels: &'a Kernels, threads: usize) -> Self {
         let (calls, point, has_derivatives, elapsed) = Default::default();
         let work = kernels.initial_work.clone();
-        let mut evaluator = Self { kernels, threads, work, calls, point, has_derivatives, elapsed };
+        let angles = [(); 2].map(|()| vec![0.0; kernels.angles.length()]);
+        let mut evaluator = Self { kernels, threads, work, angles, calls, point, has_derivatives, elapsed };
         evaluator.set_queries(&NO_QUERIES);
         evaluator
     }
@@ -69,13 +71,14 @@ impl<'a> Evaluator<'a> {
         }
         self.has_derivatives |= differentiate;
         let derivatives = jacobian.map_or(std::ptr::null_mut(), <[f64]>::as_mut_ptr);
-        let mut finite = true;
+        kernels.angles.fill(x, &mut self.angles);
+        let (mut finite, angles) = (true, self.angles.each_ref().map(|column| column.as_ptr()));
         for stage in &kernels.stages {
             for call in &stage.calls {
                 call.run(&kernels.functions, &mut self.calls, &mut self.work, differentiate);
             }
             let (work, sums) = (self.work.as_mut_ptr(), values.as_mut_ptr());
-            let shared = Shared(Arrays { point: x.as_ptr(), work, sums, derivatives });
+            let shared = Shared(Arrays { point: x.as_ptr(), angles, work, sums, derivatives });
             // SAFETY: the lengths were checked above, and each block of this one stage is run once.
             finite &= run_all(&stage.blocks, self.threads, |block| unsafe { block.run(kernels, &shared) });
         }
@@ -111,7 +114,8 @@ impl<'a> Evaluator<'a> {
             batches.zip(&plan.batch_positions).filter(|(_, table)| !table.is_empty())
         {
             let sums = if of_functions { weights } else { &inner_weights }.as_ptr().cast_mut();
-            let frame = batch.frame(positions, Arrays { point: x.as_ptr(), work, sums, derivatives });
+            let frame = batch
+                .frame(positions, Arrays { point: x.as_ptr(), angles: [std::ptr::null(); 2], work, sums, derivatives });
             // SAFETY: the plan made `positions` for this batch and for arrays of these lengths; `sums` is only read.
             unsafe { kernels.shapes[batch.shape as usize].hessian().kernel.run(&frame) }
         }

@@ -27,6 +27,8 @@ pub struct Frame {
 #[derive(Clone, Copy)]
 pub struct Arrays {
     pub point: *const f64,
+    /// The table's sines and cosines.
+    pub angles: [*const f64; 2],
     pub work: *mut f64,
     /// A value for each sum; a Hessian kernel only reads it, for the multipliers.
     pub sums: *mut f64,
@@ -73,7 +75,7 @@ impl Kernel {
     /// As for `run`.
     unsafe fn step_through(&self, frame: &Frame) {
         let Program { ops, results, widths } = &self.program;
-        let Arrays { point, work, sums, derivatives } = frame.arrays;
+        let Arrays { point, angles, work, sums, derivatives } = frame.arrays;
         let mut storage: SmallVec<[f64; 64]> = smallvec![0.0; ops.len()];
         let values = &mut storage[..];
         for term in 0..frame.count {
@@ -85,6 +87,7 @@ impl Kernel {
                     values[index] = match op {
                         Op::Constant(bits) => f64::from_bits(bits),
                         Op::Variable(slot) => *point.add(input(1 + slot)),
+                        Op::Tabled(slot, column) => *angles[usize::from(column)].add(input(1 + slot)),
                         Op::Inner(slot) => *work.add(input(1 + slot)),
                         Op::Parameter(column) => *frame.parameters.add(term * widths.parameters + column as usize),
                         Op::Multiplier => *sums.add(input(0)),

@@ -4,6 +4,7 @@
 //! nodes, pieces of large terms and results of user functions. A sum is linear in variables and inner values, plus small
 //! terms of them. Kernels differentiate those terms; lists of products apply the chain rule across the cuts.
 
+mod angles;
 mod block;
 mod chain;
 mod cuts;
@@ -15,6 +16,7 @@ mod jit;
 mod kernel;
 mod plan;
 mod program;
+mod runs;
 mod shape;
 #[cfg(test)]
 mod tests;
@@ -23,6 +25,7 @@ mod trigonometry;
 pub use evaluator::Evaluator;
 
 use crate::model::{Problem, Query, Row, UserFunction};
+use angles::Angles;
 use block::Stage;
 use chain::LocalRows;
 use hessian::HessianPlan;
@@ -51,6 +54,7 @@ pub struct Kernels {
     shapes: Vec<Shape>,
     /// Each needs only those before it. The last has the functions.
     stages: Vec<Stage>,
+    angles: Angles,
     jacobian: Pattern,
     /// The linear part's share of each entry of the Jacobian.
     coefficients: Vec<f64>,

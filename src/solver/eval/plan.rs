@@ -1,10 +1,12 @@
 //! Lays out a problem's sums as stages of blocks, and gives every derivative its place.
 
 use super::Kernels;
+use super::angles::Angles;
 use super::block::{Batch, Block, Product, Stage};
 use super::chain::{Chain, Entry, ONE, new_cell};
 use super::cuts::{Cuts, Source};
 use super::external::Call;
+use super::runs;
 use super::shape::Shapes;
 use crate::interpreter::Queries;
 use crate::model::{Node, NodeId, Problem};
@@ -23,7 +25,10 @@ pub fn plan(problem: &Problem) -> Kernels {
     }
     (0..problem.function_count()).for_each(|function| planner.add_function(function));
     planner.close_stage(Vec::new());
-    Kernels { shapes: planner.shapes.all, rows: planner.chain.rows, ..planner.kernels }
+    let mut shapes = planner.shapes.all;
+    let angles = Angles::of(&planner.kernels.stages, &shapes, problem.variables.len());
+    shapes.iter_mut().for_each(|shape| shape.has_table = angles.length() > 0);
+    Kernels { shapes, angles, rows: planner.chain.rows, ..planner.kernels }
 }
 
 /// The sum in hand.
@@ -267,6 +272,9 @@ impl<'a> Planner<'a> {
     fn close_block(&mut self) {
         let mut block = take(&mut self.block);
         block.cells.end = self.kernels.initial_work.len();
+        if block.has_coefficients {
+            block.runs = runs::find(&self.kernels, block.functions.clone());
+        }
         block.batches.shrink_to_fit();
         for batch in &mut block.batches {
             self.batch_of[batch.shape as usize] = None;

@@ -15,6 +15,8 @@ pub enum Op {
     Variable(u32),
     /// The inner value that the term has in this slot.
     Inner(u32),
+    /// The sine, as column 0, or the cosine of the variable in this slot.
+    Tabled(u32, u8),
     Parameter(u32),
     /// The weight of the term's sum in the Hessian.
     Multiplier,

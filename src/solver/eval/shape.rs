@@ -5,7 +5,7 @@ use super::differentiate::Expressions;
 use super::kernel::Kernel;
 use super::program::{Id, Op, Program, Target, Widths};
 use crate::interpreter::slopes::has_pole;
-use crate::model::{Binary, Formulas, Node, NodeId};
+use crate::model::{Binary, Formulas, Node, NodeId, Unary};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock};
 
@@ -16,6 +16,8 @@ pub struct Shape {
     ops: Arc<[Op]>,
     /// Whether each slot holds an inner value, and not a variable.
     pub is_inner: Box<[bool]>,
+    /// Whether its values and slopes take the sines and cosines of variables from the table.
+    pub has_table: bool,
     parameter_count: usize,
     term_count: usize,
     values: OnceLock<Kernel>,
@@ -38,7 +40,7 @@ impl Shape {
     }
 
     pub fn values(&self) -> &Kernel {
-        self.values.get_or_init(|| self.kernel(&self.ops, &[(Target::Sum, self.ops.len() as Id - 1)], 0))
+        self.values.get_or_init(|| self.kernel(&self.tabled(&self.ops), &[(Target::Sum, self.ops.len() as Id - 1)], 0))
     }
 
     /// Gives the value too. A term has a position for each slot.
@@ -49,7 +51,7 @@ impl Shape {
             for (slot, slope) in expressions.gradient(root, self.is_inner.len()).into_iter().enumerate() {
                 results.extend(slope.map(|slope| (target(self.is_inner[slot], slot), slope)));
             }
-            self.kernel(&expressions.ops, &results, self.is_inner.len())
+            self.kernel(&self.tabled(&expressions.ops), &results, self.is_inner.len())
         })
     }
 
@@ -71,10 +73,31 @@ impl Shape {
         })
     }
 
+    /// The slots with a variable whose sine or cosine it takes.
+    pub fn angle_slots(&self) -> Vec<usize> {
+        let mut slots: Vec<usize> = self.ops.iter().filter_map(|&op| Some(angle(op, &self.ops)?.0 as usize)).collect();
+        slots.sort_unstable();
+        slots.dedup();
+        slots
+    }
+
+    fn tabled(&self, ops: &[Op]) -> Vec<Op> {
+        let looked_up =
+            |op: Op| angle(op, ops).filter(|_| self.has_table).map(|(slot, column)| Op::Tabled(slot, column));
+        ops.iter().map(|&op| looked_up(op).unwrap_or(op)).collect()
+    }
+
     fn kernel(&self, ops: &[Op], results: &[(Target, Id)], positions: usize) -> Kernel {
         let widths = Widths { inputs: 1 + self.is_inner.len(), parameters: self.parameter_count, positions };
         Kernel::new(Program::new(ops, results, widths))
     }
+}
+
+/// For the sine or cosine of a variable: its slot, and the column of the table.
+fn angle(op: Op, ops: &[Op]) -> Option<(u32, u8)> {
+    let Op::Unary(operator @ (Unary::Sin | Unary::Cos), operand) = op else { return None };
+    let Op::Variable(slot) = ops[operand as usize] else { return None };
+    Some((slot, u8::from(operator == Unary::Cos)))
 }
 
 fn target(is_inner: bool, column: usize) -> Target {
@@ -120,6 +143,7 @@ impl<'a> Shapes<'a> {
         self.all.push(Shape {
             ops,
             is_inner: self.slots.iter().map(|&column| column >= self.cuts.variable_count).collect(),
+            has_table: false,
             parameter_count: self.parameters.len(),
             term_count: 0,
             values: OnceLock::new(),

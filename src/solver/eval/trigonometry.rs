@@ -36,11 +36,13 @@ pub trait Arithmetic {
     fn multiply(&mut self, a: Self::Number, b: Self::Number) -> Self::Number;
     fn abs(&mut self, a: Self::Number) -> Self::Number;
 
+    #[inline]
     fn scale(&mut self, a: Self::Number, factor: f64) -> Self::Number {
         let factor = self.constant(factor);
         self.multiply(a, factor)
     }
 
+    #[inline]
     fn shift(&mut self, a: Self::Number, offset: f64) -> Self::Number {
         let offset = self.constant(offset);
         self.add(a, offset)
@@ -53,21 +55,23 @@ pub trait Arithmetic {
     }
 
     /// Eight Taylor coefficients from `first`, in powers of a square. Pairing them shortens the chain of operations.
+    #[inline(always)]
     fn series(&mut self, first: usize, [square, fourth, eighth]: [Self::Number; 3]) -> Self::Number {
-        let pairs = [0, 4, 8, 12].map(|offset| {
-            let higher = self.scale(square, TAYLOR[first + offset + 2]);
-            self.shift(higher, TAYLOR[first + offset])
-        });
-        let mut join = |lower, higher, power| {
-            let higher = self.multiply(higher, power);
-            self.add(lower, higher)
-        };
-        let (lower, higher) = (join(pairs[0], pairs[1], fourth), join(pairs[2], pairs[3], fourth));
-        join(lower, higher, eighth)
+        let (lower, higher) = (self.four_terms(first, square, fourth), self.four_terms(first + 8, square, fourth));
+        let higher = self.multiply(higher, eighth);
+        self.add(lower, higher)
+    }
+
+    #[inline(always)]
+    fn four_terms(&mut self, first: usize, square: Self::Number, fourth: Self::Number) -> Self::Number {
+        let (lower, higher) = (self.scale(square, TAYLOR[first + 2]), self.scale(square, TAYLOR[first + 6]));
+        let (lower, higher) = (self.shift(lower, TAYLOR[first]), self.shift(higher, TAYLOR[first + 4]));
+        let higher = self.multiply(higher, fourth);
+        self.add(lower, higher)
     }
 
     /// The sine and cosine of an angle up to an eighth of a turn.
-    #[inline]
+    #[inline(always)]
     fn near_zero(&mut self, angle: Self::Number) -> [Self::Number; 2] {
         let square = self.multiply(angle, angle);
         let fourth = self.multiply(square, square);
@@ -106,25 +110,36 @@ struct Plain;
 impl Arithmetic for Plain {
     type Number = f64;
 
+    #[inline]
     fn constant(&mut self, value: f64) -> f64 {
         value
     }
 
+    #[inline]
     fn add(&mut self, a: f64, b: f64) -> f64 {
         a + b
     }
 
+    #[inline]
     fn subtract(&mut self, a: f64, b: f64) -> f64 {
         a - b
     }
 
+    #[inline]
     fn multiply(&mut self, a: f64, b: f64) -> f64 {
         a * b
     }
 
+    #[inline]
     fn abs(&mut self, a: f64) -> f64 {
         a.abs()
     }
+}
+
+/// Up to `SMALL_ANGLE`.
+#[inline(always)]
+pub fn near_zero(angle: f64) -> [f64; 2] {
+    Plain.near_zero(angle)
 }
 
 #[inline]

@@ -4,6 +4,8 @@ use super::context::Point;
 use super::prepared::Prepared;
 use crate::controls::Controls;
 use crate::model::Progress;
+use crate::solver::lp::Basis;
+use std::sync::Arc;
 
 /// The runs that share a thorough solve's iterations: the first route, and two of recovery.
 const THOROUGH_RUNS: usize = 3;
@@ -14,7 +16,7 @@ pub enum Outcome {
     Optimal,
     /// Valid, but stalled or out of effort.
     Feasible,
-    /// The linear rows and the bounds conflict, on Clp's word.
+    /// The linear rows and the bounds conflict, on an LP's word.
     Infeasible,
     /// No step lessens the violation.
     LocallyInfeasible,
@@ -60,6 +62,8 @@ pub struct Effort {
     pub radius: f64,
     /// Multiplies the first barrier parameter. A small one keeps the search near its start.
     pub centring: f64,
+    /// SLP settles for a valid point once a few iterations change the objective by less than this share.
+    pub least_gain: f64,
 }
 
 impl Effort {
@@ -73,6 +77,7 @@ impl Effort {
         penalty: 1.0,
         radius: 0.5,
         centring: 1.0,
+        least_gain: 0.0,
     };
     /// For a node or a dive, from its parent's solution.
     pub const WARM: Self = Self { warm: true, iterations: 80, ..Self::COLD };
@@ -98,6 +103,8 @@ pub struct Local {
     pub history: Vec<Progress>,
     /// The variables that were still moving, the worst first.
     pub unsettled: Vec<usize>,
+    /// Of the solver's last LP, for `Solver::resume`.
+    pub basis: Option<Arc<Basis>>,
 }
 
 /// Where one route ended.

@@ -104,7 +104,7 @@ impl<'a> Prepared<'a> {
         self.column_entries[entries].iter().map(|&(row, _)| row as usize)
     }
 
-    pub fn variables_of(&self, function: usize) -> impl Iterator<Item = usize> + '_ {
+    pub fn variables_of(&self, function: usize) -> impl ExactSizeIterator<Item = usize> + '_ {
         self.kernels.jacobian().columns[self.entries(function)].iter().map(|&column| column as usize)
     }
 
@@ -115,11 +115,7 @@ impl<'a> Prepared<'a> {
     }
 
     /// A function's variables, each with its value in `jacobian`.
-    pub(super) fn row<'j>(
-        &'j self,
-        function: usize,
-        jacobian: &'j [f64],
-    ) -> impl Iterator<Item = (usize, f64)> + Clone + 'j {
+    pub fn row<'j>(&'j self, function: usize, jacobian: &'j [f64]) -> impl Iterator<Item = (usize, f64)> + Clone + 'j {
         let entries = self.entries(function);
         let columns = &self.kernels.jacobian().columns[entries.clone()];
         columns.iter().zip(&jacobian[entries]).map(|(&column, &value)| (column as usize, value))
@@ -136,14 +132,14 @@ impl<'a> Prepared<'a> {
     }
 
     /// The row and column of each entry in the Hessian's lower triangle.
-    pub(super) fn hessian_places(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+    pub fn hessian_places(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
         let pattern = self.kernels.hessian();
         pattern.starts.windows(2).enumerate().flat_map(move |(row, ends)| {
             pattern.columns[ends[0] as usize..ends[1] as usize].iter().map(move |&column| (row, column as usize))
         })
     }
 
-    pub(super) fn has_hessian(&self) -> bool {
+    pub fn has_hessian(&self) -> bool {
         self.kernels.hessian_size_bound() <= LARGEST_HESSIAN
     }
 

@@ -10,6 +10,8 @@ use crate::controls::{Controls, LocalMethod};
 use crate::interval::Region;
 use crate::model::Timings;
 use crate::monitor::Monitor;
+use crate::solver::lp::Basis;
+use std::sync::Arc;
 
 /// The solve that follows a stalled one: its iterations, and a trust radius that keeps it near.
 const POLISH_ITERATIONS: usize = 200;
@@ -56,6 +58,11 @@ impl<'a> Solver<'a> {
 
     pub fn set_monitor(&mut self, monitor: Monitor<'a>) {
         self.context.monitor = monitor;
+    }
+
+    /// The next warm solve begins from this basis, or from none, in place of the last solve's.
+    pub fn resume(&mut self, basis: Option<&Arc<Basis>>) {
+        self.slp = slp::Memory::at(basis.cloned());
     }
 
     /// The time of all solves so far; compiling is not the solver's to count.
@@ -131,6 +138,9 @@ impl<'a> Solver<'a> {
         context.region.clone_from(region);
         context.reaches.clear();
         (context.work, context.work_limit, context.best_valid) = (0.0, effort.work, None);
+        if !effort.warm {
+            self.slp = slp::Memory::default();
+        }
         self.journal = Journal::default();
     }
 
@@ -250,6 +260,7 @@ impl<'a> Solver<'a> {
             work: self.context.work,
             history: std::mem::take(&mut self.journal.history),
             unsettled: attempt.unsettled,
+            basis: self.slp.basis().map(Arc::new),
         }
     }
 
@@ -264,6 +275,7 @@ impl<'a> Solver<'a> {
             work: self.context.work,
             history: Vec::new(),
             unsettled: Vec::new(),
+            basis: None,
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The only code that touches Clp and CBC. It always minimises, cleans what goes in and checks what comes out.
+//! Linear programs, and the only code that touches Clp and CBC. It always minimises, cleans what goes in and checks what comes out.
 
 mod apart;
 mod basis;
@@ -9,6 +9,7 @@ mod quadratic;
 mod recheck;
 mod rows;
 mod simplex;
+mod warm;
 
 pub use basis::{Basis, Standing};
 pub use cbc::{MipProgress, MipResult, MipSettings, MipStatus, solve_mip};
@@ -17,3 +18,4 @@ pub use quadratic::{QuadraticAnswer, QuadraticForm, minimise_quadratic};
 pub use recheck::least_violation_duals;
 pub use rows::Rows;
 pub use simplex::{Algorithm, LpStatus, Simplex};
+pub use warm::{SquareSolver, WarmSimplex};

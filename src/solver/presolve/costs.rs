@@ -10,11 +10,12 @@ use crate::model::{Body, Domain, NodeId, Problem};
 
 /// An eliminated variable and its row, by their original indices.
 pub struct Definition {
-    variable: u32,
+    pub variable: u32,
     pub row: u32,
-    pub dual: f64,
+    /// `None` if other rows have the variable too. The row then takes what they leave of its cost.
+    pub dual: Option<f64>,
     /// In terms of the reduced problem.
-    value: Body,
+    pub value: Body,
 }
 
 /// A variable that brings its one row to `target` at every optimum.
@@ -93,7 +94,12 @@ pub fn eliminate(reduction: &mut Reduction) {
             value.add_scaled(&std::mem::take(&mut body), -candidate.weight.recip());
             objective.add_scaled(&value, candidate.cost);
             let (variable, row) = (reduction.kept_variables[candidate.variable as usize], reduction.kept_rows[row]);
-            reduction.definitions.push(Definition { variable, row, dual: candidate.cost / candidate.weight, value });
+            reduction.definitions.push(Definition {
+                variable,
+                row,
+                dual: Some(candidate.cost / candidate.weight),
+                value,
+            });
         } else {
             problem.add_row(bounds.lower, bounds.upper, &mut body);
             kept_rows.push(row as u32);

@@ -27,15 +27,13 @@ pub struct Reduction {
     pub(super) fates: Vec<Fate>,
     pub(super) definitions: Vec<Definition>,
     pub(super) trail: Vec<Tightening>,
+    /// The equalities of two variables that `fates` stand for.
+    pub(super) tying_rows: Vec<u32>,
 }
 
 impl Reduction {
     pub fn restore_point(&self, x: &[f64]) -> Vec<f64> {
-        let value = |fate: &Fate| match *fate {
-            Fate::Kept(index) => x[index as usize],
-            Fate::Fixed(value) => value,
-        };
-        let mut point: Vec<f64> = self.fates.iter().map(value).collect();
+        let mut point: Vec<f64> = self.fates.iter().map(|fate| fate.value(x)).collect();
         costs::restore(&self.definitions, &self.problem, x, &mut point);
         point
     }
@@ -155,8 +153,9 @@ pub fn reduce(original: &Problem, feastol: f64) -> Result<Reduction, Conflict> {
             *weight *= divisors[kept_rows[*row as usize] as usize] / divisors[original.rows.len()];
         }
     }
-    let definitions = Vec::new();
-    let mut reduction = Reduction { problem, implied, kept_variables, kept_rows, divisors, fates, definitions, trail };
+    let (definitions, tying_rows) = Default::default();
+    let mut reduction =
+        Reduction { problem, implied, kept_variables, kept_rows, divisors, fates, definitions, trail, tying_rows };
     if !is_rigid {
         costs::eliminate(&mut reduction);
     }

@@ -1,19 +1,38 @@
-//! Copies the parts of a problem into a smaller one in which some variables have become constants.
+//! Copies the parts of a problem into a smaller one in which some variables have become constants or are tied to others.
 
-use crate::model::{Body, BodyView, Delay, Determining, Formulas, Hints, Node, NodeId, Problem, SpecialOrderedSet};
+use super::cancelling::add_up;
+use crate::model::{
+    Body, BodyView, Delay, Determining, Formulas, Hints, Node, NodeId, Problem, Row, SpecialOrderedSet,
+};
+use std::cell::Cell;
 
 /// What became of a variable.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fate {
     Kept(u32),
     Fixed(f64),
+    /// It is `ratio` times a variable that is kept, plus `offset`.
+    Tied {
+        index: u32,
+        ratio: f64,
+        offset: f64,
+    },
 }
 
 impl Fate {
     pub fn index(self) -> Option<u32> {
         match self {
             Self::Kept(index) => Some(index),
-            Self::Fixed(_) => None,
+            Self::Fixed(_) | Self::Tied { .. } => None,
+        }
+    }
+
+    /// At a point of the smaller problem.
+    pub fn value(self, x: &[f64]) -> f64 {
+        match self {
+            Self::Kept(index) => x[index as usize],
+            Self::Fixed(value) => value,
+            Self::Tied { index, ratio, offset } => ratio * x[index as usize] + offset,
         }
     }
 }
@@ -22,6 +41,8 @@ pub struct Substitution<'a> {
     original: &'a Problem,
     fates: &'a [Fate],
     nodes: Vec<Option<NodeId>>,
+    /// Whether entries have nearly cancelled, which makes a row of the copy far stricter than the original.
+    pub is_doubtful: Cell<bool>,
 }
 
 impl<'a> Substitution<'a> {
@@ -31,7 +52,7 @@ impl<'a> Substitution<'a> {
         let conditions = original.hints.delays.iter().filter_map(|delay| delay.when);
         let used = old.reachable(original.all_terms().chain(conditions));
         let mut nodes: Vec<Option<NodeId>> = Vec::with_capacity(used.len());
-        let mut body = Body::default();
+        let (mut body, mut is_doubtful) = (Body::default(), false);
         for ((id, &node), used) in (0..).map(NodeId).zip(old.nodes()).zip(used) {
             let new = |operand: NodeId| nodes[operand.index()].expect("operands come before their users");
             let copy = used.then(|| match node {
@@ -39,11 +60,17 @@ impl<'a> Substitution<'a> {
                 Node::Variable(variable) => match fates[variable as usize] {
                     Fate::Kept(index) => formulas.variable(index),
                     Fate::Fixed(value) => formulas.constant(value),
+                    Fate::Tied { index, ratio, offset } => {
+                        body.constant = offset;
+                        body.linear.push((index, ratio));
+                        formulas.sum(&mut body)
+                    }
                 },
                 Node::Sum(sum) => {
                     let (constant, summands) = old.sum_parts(sum);
                     body.constant = constant;
                     summands.iter().for_each(|&(summand, weight)| body.add(formulas, new(summand), weight));
+                    is_doubtful |= add_up(&mut body, formulas);
                     let sum = formulas.sum(&mut body);
                     if old.is_link(id) { formulas.link(sum) } else { sum }
                 }
@@ -58,7 +85,7 @@ impl<'a> Substitution<'a> {
             });
             nodes.push(copy);
         }
-        Self { original, fates, nodes }
+        Self { original, fates, nodes, is_doubtful: is_doubtful.into() }
     }
 
     /// Fills the empty `body` with the merged copy of `old`.
@@ -68,12 +95,20 @@ impl<'a> Substitution<'a> {
             match self.fates[variable as usize] {
                 Fate::Kept(index) => body.linear.push((index, weight)),
                 Fate::Fixed(value) => body.constant += weight * value,
+                Fate::Tied { index, ratio, offset } => {
+                    body.linear.push((index, weight * ratio));
+                    body.constant += weight * offset;
+                }
             }
         }
         for &(term, weight) in old.terms {
             body.add(formulas, self.nodes[term.index()].expect("every term was copied"), weight);
         }
-        body.merge();
+        self.add_up(body, formulas);
+    }
+
+    pub fn add_up(&self, body: &mut Body, formulas: &Formulas) {
+        self.is_doubtful.set(add_up(body, formulas) | self.is_doubtful.get());
     }
 
     /// Gives `reduced` the functions, ordered sets, names, sites and hints of what it kept.
@@ -89,13 +124,17 @@ impl<'a> Substitution<'a> {
             original.sites.iter().filter_map(|&(node, span)| Some((self.nodes[node.index()]?, span))).collect();
         reduced.sites.sort_by_key(|site| site.0);
         reduced.sites.dedup_by_key(|site| site.0);
+        reduced.ordered_sets = self.ordered_sets();
+        reduced.functions = original.functions.clone();
+        reduced.hints = self.hints(kept_rows);
+    }
+
+    fn ordered_sets(&self) -> Vec<SpecialOrderedSet> {
         let renumbered = |set: &SpecialOrderedSet| SpecialOrderedSet {
             members: set.members.iter().filter_map(|&member| self.fates[member as usize].index()).collect(),
             ..set.clone()
         };
-        reduced.ordered_sets = original.ordered_sets.iter().map(renumbered).collect();
-        reduced.functions = original.functions.clone();
-        reduced.hints = self.hints(kept_rows);
+        self.original.ordered_sets.iter().map(renumbered).collect()
     }
 
     fn hints(&self, kept_rows: &[u32]) -> Hints {
@@ -118,4 +157,31 @@ impl<'a> Substitution<'a> {
             ..Hints::default()
         }
     }
+}
+
+/// Gives `copy`, which has its variables, the functions and sets of `source`. Of the `rows`, those that have become true
+/// go, and the others are returned.
+pub fn copy<'a>(
+    source: &'a Problem,
+    fates: &'a [Fate],
+    rows: impl Iterator<Item = (usize, Row)>,
+    feastol: f64,
+    copy: &mut Problem,
+) -> (Vec<u32>, Substitution<'a>) {
+    let (substitution, mut body) = (Substitution::new(source, fates, &mut copy.formulas), Body::default());
+    let mut kept_rows = Vec::new();
+    for (index, Row { lower, upper }) in rows {
+        substitution.copy_body(source.body(index), &copy.formulas, &mut body);
+        let miss = (lower - body.constant).max(body.constant - upper);
+        if body.linear.is_empty() && body.terms.is_empty() && miss <= feastol * body.constant.abs().max(1.0) {
+            body.clear();
+        } else {
+            copy.add_row(lower, upper, &mut body);
+            kept_rows.push(index as u32);
+        }
+    }
+    substitution.copy_body(source.objective(), &copy.formulas, &mut body);
+    copy.set_objective(source.sense, body);
+    copy.ordered_sets = substitution.ordered_sets();
+    (kept_rows, substitution)
 }

@@ -216,3 +216,26 @@ fn a_row_that_defines_the_cost_becomes_the_objective() {
         }
     }
 }
+
+/// Two flows that are shares of a total, which a capacity holds to `capacity`. Each flow's own limit is 6.
+fn shared_flows(capacity: f64) -> Problem {
+    let (mut problem, x) = with_variables(&[(0.0, 1.0), (0.0, 10.0), (0.0, 6.0), (0.0, 6.0)]);
+    let (product, same) =
+        (problem.formulas.binary(Binary::Multiply, x[0], x[1]), problem.formulas.binary(Binary::Multiply, x[1], x[0]));
+    row(&mut problem, 0.0, &[(product, 1.0), (x[2], -1.0)], 0.0);
+    row(&mut problem, 0.0, &[(same, -1.0), (x[3], 0.5)], 0.0);
+    row(&mut problem, -INF, &[(x[2], 1.0), (x[3], 1.0)], capacity);
+    problem.set_objective(Sense::Maximize, body(&problem, &[(x[2], 4.0), (x[3], 1.0)]));
+    problem
+}
+
+#[test]
+fn a_variable_that_names_a_formula_goes_if_its_bounds_follow() {
+    let problem = shared_flows(6.0);
+    let reduction = condense::condensed(&problem).unwrap();
+    assert_eq!(interpret(&reduction.problem, &[0.5, 4.0], &NO_QUERIES), [6.0, 12.0]);
+    let x = reduction.restore_point(&[0.5, 4.0]);
+    assert_eq!(x, [0.5, 4.0, 2.0, 4.0]);
+    assert_eq!(reduction.restore_duals(&problem, &x, &[2.0]), (vec![-2.0, -2.0, 2.0], vec![0.0; 4]));
+    assert!(condense::condensed(&shared_flows(7.0)).is_none());
+}

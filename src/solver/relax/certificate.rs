@@ -4,7 +4,7 @@
 use super::Empty;
 use crate::interval::Interval;
 use crate::monitor::Monitor;
-use crate::solver::lp::{LinearProgram, Simplex, least_violation_duals};
+use crate::solver::lp::{LinearProgram, least_violation_duals};
 
 /// A reduced cost counts as zero if it is this small beside the terms that cancel in it. On a column with no bound,
 /// floating point can show no more. The result is exact for data that differ by as much.
@@ -87,7 +87,7 @@ fn repair(program: &LinearProgram, column: usize, cost: f64, duals: &mut [f64]) 
 /// Adds the effort to `work`.
 pub fn emptiness(
     program: &LinearProgram,
-    simplex: &Simplex,
+    ray: Option<Vec<f64>>,
     margin: f64,
     monitor: &Monitor,
     work: &mut f64,
@@ -103,5 +103,5 @@ pub fn emptiness(
         *work += spent;
         duals.is_some_and(|duals| holds(&duals))
     };
-    (simplex.infeasibility_ray().is_some_and(either_sign) || by_second_solve()).then_some(Empty::PROVED)
+    (ray.is_some_and(either_sign) || by_second_solve()).then_some(Empty::PROVED)
 }

@@ -86,8 +86,8 @@ impl Matrix {
         }
         let mut work = program.work(simplex.pivots);
         if status == LpStatus::Infeasible {
-            bound =
-                emptiness(program, &simplex, INFEASIBLE_SHARE * feastol, monitor, &mut work).map_or(bound, Bound::from);
+            bound = emptiness(program, simplex.infeasibility_ray(), INFEASIBLE_SHARE * feastol, monitor, &mut work)
+                .map_or(bound, Bound::from);
         }
         LinearAnswer { status, simplex, bound, work }
     }

@@ -78,7 +78,7 @@ impl Matrix {
             ..*settings
         };
         let mut result = solve_mip(&program, integers, &own, monitor, &mut report);
-        let is_doubtful = result.status == MipStatus::Infeasible && result.nodes == 0 && !settings.is_heuristic;
+        let is_doubtful = result.status == MipStatus::Infeasible && result.nodes == 0;
         // Preprocessing can make a false conflict.
         if settings.preprocess && (is_doubtful || result.status == MipStatus::Failed) {
             let work = result.work;
@@ -87,7 +87,6 @@ impl Matrix {
         }
         result.values.iter_mut().flatten().zip(factors).for_each(|(value, factor)| *value *= factor);
         let bound = match result.status {
-            _ if settings.is_heuristic => Bound::NONE,
             MipStatus::Infeasible => Empty::PROVED.into(),
             MipStatus::Optimal | MipStatus::Stopped => self.bound(result.bound),
             MipStatus::Unbounded | MipStatus::Failed => Bound::NONE,

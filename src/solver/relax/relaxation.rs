@@ -8,7 +8,7 @@ use super::lifting::Lifting;
 use super::separate::Separator;
 use crate::interval::{Interval, Region};
 use crate::monitor::Monitor;
-use crate::solver::lp::{Algorithm, LpStatus, Simplex, Standing};
+use crate::solver::lp::{Algorithm, LpStatus, Standing, WarmSimplex};
 
 /// Of the scaled LP.
 pub(super) const PRIMAL_TOLERANCE: f64 = 1e-9;
@@ -25,7 +25,12 @@ const PATIENCE: u8 = 2;
 const FEW_TERMS: usize = 60;
 const MANY_TERMS: usize = 3000;
 /// In about nanoseconds, for each element: writing the LP and checking its duals.
-pub(super) const ELEMENT_WORK: f64 = 40.0;
+pub(super) const ELEMENT_WORK: f64 = 60.0;
+/// The same for any box, and for each of the lifting's rows and columns, whether the LP has it or not.
+const BOX_WORK: f64 = 1e4;
+const COLUMN_WORK: f64 = 60.0;
+/// An LP is left once its objective seems this far above the target, relatively.
+const CUTOFF_MARGIN: f64 = 1e-5;
 
 #[derive(Clone)]
 pub(super) struct HeldCut {
@@ -63,7 +68,7 @@ pub enum Solved {
 pub struct Relaxation<'a> {
     pub(super) lifting: &'a Lifting<'a>,
     pub(super) assembly: Assembly,
-    pub(super) simplex: Simplex,
+    pub(super) simplex: WarmSimplex,
     pub(super) state: WarmStart,
     pub(super) point: Vec<f64>,
     pub(super) checked: DualBound,
@@ -75,9 +80,7 @@ pub struct Relaxation<'a> {
 
 impl<'a> Relaxation<'a> {
     pub fn new(lifting: &'a Lifting<'a>) -> Self {
-        let mut simplex = Simplex::default();
-        simplex.set_scaling(false);
-        simplex.set_tolerances(PRIMAL_TOLERANCE, DUAL_TOLERANCE);
+        let simplex = WarmSimplex::new(PRIMAL_TOLERANCE, DUAL_TOLERANCE);
         let checked = DualBound { value: f64::NEG_INFINITY, reduced_costs: Vec::new() };
         Self {
             lifting,
@@ -175,29 +178,43 @@ impl<'a> Relaxation<'a> {
 
     /// The box may have lost its solutions at `target` or above, so the bound is at most that.
     pub fn solve(&mut self, region: &Region, target: f64, monitor: &Monitor) -> Solved {
-        let pivots = self.simplex.pivots;
         self.assembly.write(self.lifting, region, &self.state);
-        let per_pivot = self.assembly.program.work(1) - self.assembly.program.work(0);
-        self.simplex.pivot_limit = pivots.saturating_add((self.work_limit / per_pivot) as usize);
+        self.simplex.work_limit = self.work_limit;
         let solved = self.solve_program(region, target, monitor);
         let program = &self.assembly.program;
-        self.work += program.work(self.simplex.pivots - pivots) + ELEMENT_WORK * program.elements.len() as f64;
+        self.work += self.simplex.take_work()
+            + ELEMENT_WORK * program.elements.len() as f64
+            + BOX_WORK
+            + COLUMN_WORK * (self.lifting.rows.len() + region.dimension()) as f64;
         solved
     }
 
     fn solve_program(&mut self, region: &Region, target: f64, monitor: &Monitor) -> Solved {
         let program = &self.assembly.program;
         self.simplex.load_at(program, &self.assembly.basis);
-        let mut status = self.simplex.solve(Algorithm::Dual, monitor);
+        let check = |simplex: &WarmSimplex| dual_bound(program, &program.costs, simplex.duals());
+        let cutoff = (target - self.assembly.constant) / self.assembly.unit;
+        self.simplex.cutoff = cutoff + CUTOFF_MARGIN * cutoff.abs().max(1.0);
+        let mut status = self.simplex.solve(monitor);
+        self.simplex.cutoff = f64::INFINITY;
+        if self.simplex.was_cut_off() {
+            let bound = self.lifting.bound(self.assembly.restored(check(&self.simplex).value));
+            if bound.value() >= target {
+                return Solved::Closed(bound.at_most(target));
+            }
+            status = self.simplex.solve(monitor);
+        }
         if status == LpStatus::Infeasible
-            && let Some(empty) = emptiness(program, &self.simplex, EMPTINESS_MARGIN, monitor, &mut self.work)
+            && let Some(empty) =
+                emptiness(program, self.simplex.infeasibility_ray(), EMPTINESS_MARGIN, monitor, &mut self.work)
         {
             return Solved::Closed(Bound::from(empty).at_most(target));
         } else if matches!(status, LpStatus::Infeasible | LpStatus::Failed) {
             self.work += 2.0 * program.work(0);
-            status = self.simplex.solve_checked(program, Algorithm::Primal, DUAL_TOLERANCE, monitor);
+            status = self
+                .simplex
+                .by_clp(|clp, program| clp.solve_checked(program, Algorithm::Primal, DUAL_TOLERANCE, monitor));
         }
-        let check = |simplex: &Simplex| dual_bound(program, &program.costs, simplex.duals());
         self.checked.value = f64::NEG_INFINITY;
         if status == LpStatus::Stopped {
             self.checked = check(&self.simplex);
@@ -209,7 +226,7 @@ impl<'a> Relaxation<'a> {
                 (self.assembly.restored(self.simplex.objective()), self.assembly.restored(self.checked.value));
             if claimed - proved > NOTABLE_LOSS * claimed.abs().max(NOTABLE_LOSS.sqrt()) {
                 self.work += 2.0 * program.work(0);
-                status = self.simplex.sharpen(program, true, DUAL_TOLERANCE, monitor);
+                status = self.simplex.by_clp(|clp, program| clp.sharpen(program, true, DUAL_TOLERANCE, monitor));
                 let finer = check(&self.simplex);
                 if finer.value > self.checked.value {
                     self.checked = finer;
@@ -237,10 +254,9 @@ impl<'a> Relaxation<'a> {
             lower[place] = if lower[place].is_finite() { lower[place] } else { inner - reach };
             upper[place] = if upper[place].is_finite() { upper[place] } else { inner + reach };
         }
-        self.work += program.work(0);
         self.simplex.load_at(program, &self.assembly.basis);
         self.simplex.set_column_bounds(&lower, &upper);
-        let status = self.simplex.solve(Algorithm::Dual, monitor);
+        let status = self.simplex.solve(monitor);
         if status == LpStatus::Optimal {
             self.checked = dual_bound(program, &program.costs, self.simplex.duals());
         }

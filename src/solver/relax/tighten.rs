@@ -7,7 +7,7 @@ use super::cut::{Cut, Plane};
 use super::relaxation::{ELEMENT_WORK, EMPTINESS_MARGIN, Relaxation};
 use crate::interval::{Interval, Region};
 use crate::monitor::Monitor;
-use crate::solver::lp::{Algorithm, LpStatus};
+use crate::solver::lp::LpStatus;
 use std::sync::Arc;
 
 /// A reduced cost must take this share off a range to be worth a change.
@@ -54,17 +54,22 @@ impl Relaxation<'_> {
                 break;
             }
             self.assembly.write_costs(0.0, &[(column as u32, sign)], region);
-            let (program, pivots) = (&self.assembly.program, self.simplex.pivots);
+            let program = &self.assembly.program;
             self.simplex.set_costs(&program.costs);
-            let status = self.simplex.solve(Algorithm::Primal, monitor);
-            self.work +=
-                program.work(self.simplex.pivots - pivots) + 0.5 * ELEMENT_WORK * program.elements.len() as f64;
+            let status = self.simplex.solve(monitor);
+            self.work += self.simplex.take_work() + 0.5 * ELEMENT_WORK * program.elements.len() as f64;
             match status {
                 LpStatus::Optimal => {}
                 LpStatus::Unbounded => continue,
                 LpStatus::Infeasible => {
-                    return emptiness(program, &self.simplex, EMPTINESS_MARGIN, monitor, &mut self.work)
-                        .map_or(Ok(changed), Err);
+                    return emptiness(
+                        program,
+                        self.simplex.infeasibility_ray(),
+                        EMPTINESS_MARGIN,
+                        monitor,
+                        &mut self.work,
+                    )
+                    .map_or(Ok(changed), Err);
                 }
                 LpStatus::Stopped | LpStatus::Failed => break,
             }

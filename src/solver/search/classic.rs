@@ -43,7 +43,7 @@ pub fn solve(problem: &Problem, controls: &Controls, monitor: &Monitor, from: Op
         return finish::validated(problem, controls, finish::with_ray(problem, monitor, conclusion));
     }
     let conclusion = match Propagator::of(problem, controls.feastol).propagate(&mut implied) {
-        Ok(()) if linear_chain.is_some() => super::solve_reduced(problem, controls, monitor, from),
+        Ok(()) if linear_chain.is_some() => super::solve_reduced(problem, [0; 2], controls, monitor, from),
         Ok(()) => dispatch(problem, &implied, Scales::of(problem), controls, monitor, from),
         Err(conflict) => Conclusion::empty(conflict.into()),
     };

@@ -60,12 +60,20 @@ fn solve_rows(problem: &Problem, controls: &Controls, monitor: &Monitor, from: O
     if classic::is_chosen(problem, controls) {
         return classic::solve(problem, controls, monitor, from);
     }
-    let mut solution = finish::landed(problem, controls, monitor, solve_reduced(problem, controls, monitor, from));
+    let mut solution =
+        finish::landed(problem, controls, monitor, solve_reduced(problem, [0; 2], controls, monitor, from));
     solution.diagnostics.extend(classic::ignored_hints(problem));
     solution
 }
 
-fn solve_reduced(problem: &Problem, controls: &Controls, monitor: &Monitor, from: Option<&Checkpoint>) -> Conclusion {
+/// `removed` counts the variables and rows that earlier rounds of presolve took.
+fn solve_reduced(
+    problem: &Problem,
+    removed: [usize; 2],
+    controls: &Controls,
+    monitor: &Monitor,
+    from: Option<&Checkpoint>,
+) -> Conclusion {
     let lifted = presolve::lift(problem);
     let smooth = lifted.as_ref().map_or(problem, |lifted| &lifted.problem);
     let reduction = match presolve::reduce(smooth, controls.feastol) {
@@ -76,16 +84,24 @@ fn solve_reduced(problem: &Problem, controls: &Controls, monitor: &Monitor, from
         }
     };
     let reduced = &reduction.problem;
-    let (variables, rows) = (smooth.variables.len() - reduced.variables.len(), smooth.rows.len() - reduced.rows.len());
-    if variables + rows > 0 {
-        monitor.message(&format!("presolve removed {variables} variables and {rows} rows"));
-    }
+    let removed_from = |small: &Problem| {
+        [removed[0] + smooth.variables.len() - small.variables.len(), removed[1] + smooth.rows.len() - small.rows.len()]
+    };
     let translator = Translator { original: problem, lifted: lifted.as_ref(), reduction: &reduction, outer: monitor };
-    let from = from.map(|checkpoint| translator.inwards(checkpoint));
-    let scales = Scales::after_presolve(reduced);
-    let Conclusion { solution, proofs } =
-        dispatch(reduced, &reduction.implied, scales, controls, &translator.monitor(), from.as_ref());
-    Conclusion { solution: translator.outwards(solution), proofs: proofs.restored(&reduction) }
+    translator.solve(from, |monitor, from| {
+        // An observer of nodes expects the bounds of every variable that is not fixed.
+        if let Some(shrunk) = (!monitor.wants_detail()).then(|| presolve::shrink(reduced, controls.feastol)).flatten() {
+            let translator = Translator { original: reduced, lifted: None, reduction: &shrunk, outer: monitor };
+            return translator.solve(from, |monitor, from| {
+                solve_reduced(&shrunk.problem, removed_from(&shrunk.problem), controls, monitor, from)
+            });
+        }
+        let [variables, rows] = removed_from(reduced);
+        if variables + rows > 0 {
+            monitor.message(&format!("presolve removed {variables} variables and {rows} rows"));
+        }
+        dispatch(reduced, &reduction.implied, Scales::after_presolve(reduced), controls, monitor, from)
+    })
 }
 
 fn dispatch(

@@ -1,5 +1,5 @@
-//! Runs tasks on several threads and hands back their results in the order in which they were given out. A search that
-//! plans each task from results a fixed number before it gives the same answer on any number of threads.
+//! Runs tasks on several threads and hands back their results in an order that is fixed as they are given out. A search
+//! that plans each task from the results that it has taken gives the same answer on any number of threads.
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
 use std::collections::BTreeMap;
@@ -17,6 +17,8 @@ pub struct OrderedPool<'scope, 'env, T> {
     tasks: (Sender<Task<'env, T>>, Receiver<Task<'env, T>>),
     results: (Sender<Outcome<T>>, Receiver<Outcome<T>>),
     early: BTreeMap<usize, thread::Result<T>>,
+    /// Those under way, each with its turn to be taken.
+    dues: Vec<(f64, usize)>,
     threads: usize,
     started: usize,
     given: usize,
@@ -28,29 +30,38 @@ impl<'scope, 'env, T: Send + 'env> OrderedPool<'scope, 'env, T> {
     /// its result is asked for.
     pub fn new(scope: &'scope Scope<'scope, 'env>, threads: usize) -> Self {
         let (tasks, results, early) = (unbounded(), unbounded(), BTreeMap::new());
-        Self { scope, tasks, results, early, threads, started: 0, given: 0, taken: 0 }
+        Self { scope, tasks, results, early, dues: Vec::new(), threads, started: 0, given: 0, taken: 0 }
     }
 
     pub fn under_way(&self) -> usize {
-        self.given - self.taken
+        self.dues.len()
     }
 
     pub fn give(&mut self, task: impl FnOnce() -> T + Send + 'env) {
+        self.give_until(0.0, task);
+    }
+
+    /// A long task can be given a late `due`, so that shorter ones do not wait behind it.
+    pub fn give_until(&mut self, due: f64, task: impl FnOnce() -> T + Send + 'env) {
+        self.dues.insert(self.dues.partition_point(|other| other.0 <= due), (due, self.given));
         self.tasks.0.send((self.given, Box::new(task))).expect("the pool holds a receiver");
         self.given += 1;
         self.start_threads(self.threads - usize::from(self.taken == 0));
     }
 
-    /// The result of the oldest task.
+    /// The result of the task that is due first, or of the oldest among those.
     pub fn take(&mut self) -> Option<T> {
         if self.under_way() == 0 {
             return None;
         }
         self.start_threads(self.threads);
-        let number = self.taken;
+        let (_, number) = self.dues.remove(0);
         self.taken += 1;
         if self.started == 0 {
-            return self.tasks.1.try_recv().ok().map(|(_, task)| task());
+            let mut waiting: Vec<_> = self.tasks.1.try_iter().collect();
+            let (_, task) = waiting.remove(waiting.iter().position(|task| task.0 == number)?);
+            waiting.into_iter().for_each(|other| drop(self.tasks.0.send(other)));
+            return Some(task());
         }
         while !self.early.contains_key(&number) {
             self.early.extend([self.results.1.recv().ok()?]);
@@ -77,5 +88,17 @@ impl<T> Drop for OrderedPool<'_, '_, T> {
     /// Tasks that have not begun never will.
     fn drop(&mut self) {
         self.tasks.1.try_iter().for_each(drop);
+    }
+}
+
+#[test]
+fn results_come_by_their_dues_on_any_number_of_threads() {
+    for threads in [1, 3] {
+        let order: Vec<usize> = thread::scope(|scope| {
+            let mut pool = OrderedPool::new(scope, threads);
+            [5.0, 1.0, 5.0, 0.0].into_iter().enumerate().for_each(|(task, due)| pool.give_until(due, move || task));
+            std::iter::from_fn(|| pool.take()).collect()
+        });
+        assert_eq!(order, [3, 1, 0, 2]);
     }
 }

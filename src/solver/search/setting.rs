@@ -1,12 +1,15 @@
 //! What every part of a search knows about the problem, and never changes.
 
-use crate::controls::{Controls, Method};
+use crate::controls::{Controls, Method, MipStrategy};
 use crate::interval::Region;
 use crate::model::{Domain, Problem};
 use crate::solver::local::Prepared;
 use crate::solver::local::classic::Construction;
-use crate::solver::presolve::{Convexity, Network, Propagator};
+use crate::solver::presolve::{Convexity, Excerpt, Network, Propagator};
 use crate::solver::relax::{Gap, Lifting};
+
+/// The Jacobian entries of a large problem.
+const LARGE_NONZEROS: usize = 1500;
 
 pub struct Setting<'a> {
     pub prepared: &'a Prepared<'a>,
@@ -22,6 +25,8 @@ pub struct Setting<'a> {
     pub interior: Vec<f64>,
     pub convexity: Convexity,
     pub is_convex: bool,
+    /// Whether the default strategy's solves are dear enough to be cut short, and its neighbourhoods to be excerpts.
+    pub is_large: bool,
     pub integers: Vec<usize>,
     /// Integers, semicontinuous variables and members of ordered sets.
     pub choices: Vec<usize>,
@@ -57,6 +62,11 @@ impl<'a> Setting<'a> {
             interior: root.interior(),
             // The classic tests of convergence stop well short of an optimum.
             is_convex: classic.is_none() && convexity.is_convex(),
+            is_large: prepared.nonzeros() >= LARGE_NONZEROS
+                && classic.is_none()
+                && problem.is_discrete()
+                && controls.integer_strategy() == MipStrategy::Auto
+                && Excerpt::suits(problem),
             classic,
             convexity,
             integers: choices.iter().copied().filter(is_integer).collect(),

@@ -1,5 +1,6 @@
 //! Observers and checkpoints speak of the model as written, while the search works on the presolved one.
 
+use super::Conclusion;
 use crate::interpreter::{NO_QUERIES, interpret_nodes};
 use crate::model::{Checkpoint, Problem, Progress, Solution, Status};
 use crate::monitor::{Event, Monitor, Observer};
@@ -13,12 +14,18 @@ pub struct Translator<'a> {
 }
 
 impl Translator<'_> {
-    /// The monitor for the search.
-    pub fn monitor(&self) -> Monitor<'_> {
-        self.outer.observed_by(self.outer.is_observed().then_some(self))
+    /// `search` solves the reduced problem.
+    pub(super) fn solve(
+        &self,
+        from: Option<&Checkpoint>,
+        search: impl FnOnce(&Monitor, Option<&Checkpoint>) -> Conclusion,
+    ) -> Conclusion {
+        let monitor = self.outer.observed_by(self.outer.is_observed().then_some(self));
+        let Conclusion { solution, proofs } = search(&monitor, from.map(|from| self.inwards(from)).as_ref());
+        Conclusion { solution: self.outwards(solution), proofs: proofs.restored(self.reduction) }
     }
 
-    pub fn inwards(&self, checkpoint: &Checkpoint) -> Checkpoint {
+    fn inwards(&self, checkpoint: &Checkpoint) -> Checkpoint {
         checkpoint.clone().with_points(|x| {
             let nodes = self.lifted.map_or(&[][..], |lifted| &lifted.nodes);
             let values =
@@ -42,7 +49,7 @@ impl Translator<'_> {
         self.reduction.kept_variables[reduced] as usize
     }
 
-    pub fn outwards(&self, mut solution: Solution) -> Solution {
+    fn outwards(&self, mut solution: Solution) -> Solution {
         let reduced = &self.reduction.problem;
         if solution.values.len() == reduced.variables.len()
             && (solution.status.is_solved() || solution.status == Status::Error || !solution.values.is_empty())

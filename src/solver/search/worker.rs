@@ -7,9 +7,9 @@ use crate::model::{Checkpoint, Problem, Status, Timings};
 use crate::monitor::Monitor;
 use crate::solver::local::classic::{self, Construction, Stage};
 use crate::solver::local::{Effort, Outcome, Route, Solver};
-use crate::solver::lp::MipSettings;
+use crate::solver::lp::{Basis, MipSettings};
 use crate::solver::relax::Ray;
-use crate::solver::search::linear::{Answer, solve_milp};
+use crate::solver::search::linear::{Answer, Proposal, Request, propose, solve_milp};
 use fastrand::Rng;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -34,9 +34,14 @@ const PROMISING_VIOLATION: f64 = 1e-3;
 /// One failure in this many is retried, before there is an incumbent and after.
 const EARLY_RETRY_ONE_IN: u8 = 2;
 const LATE_RETRY_ONE_IN: u8 = 6;
+/// In a large problem, the `Effort::least_gain` with the choices fixed and elsewhere.
+const LEAST_LEAF_GAIN: f64 = 3e-6;
+const LEAST_NODE_GAIN: f64 = 1e-4;
 /// CBC gets this share of the time left, or all but these seconds if that is more.
 const MILP_TIME_SHARE: f64 = 0.85;
 const COMPLETION_SECONDS: f64 = 10.0;
+/// CBC's pivots on a large problem touch little of it, and take this share of the work that is counted for them.
+const LARGE_MILP_WORK_SHARE: f64 = 0.45;
 /// What CBC finds is only a proposal here, so a stopped search hardly waits for it.
 const MILP_GRACE: Duration = Duration::from_millis(100);
 
@@ -49,6 +54,7 @@ pub struct Candidate {
     pub duals: Vec<f64>,
     /// The values, and whatever else the local method needs to go on from here.
     pub state: Arc<Checkpoint>,
+    pub basis: Option<Arc<Basis>>,
 }
 
 impl Candidate {
@@ -80,9 +86,13 @@ pub struct Findings {
     /// The point with whole integers that broke the rows least.
     pub nearest_miss: Option<Candidate>,
     pub unbounded: Option<Candidate>,
+    /// The solution that a walk set out from.
+    pub origin: Option<Candidate>,
     /// In about nanoseconds, but counted and not timed.
     pub work: f64,
     pub nodes: usize,
+    /// How many searches for a proposal ran out of work.
+    pub unfinished_proposals: usize,
     pub iterations: usize,
     pub timings: Timings,
 }
@@ -95,6 +105,8 @@ pub struct Worker<'a> {
     pub best: f64,
     pub budget: f64,
     pub name: &'static str,
+    /// Whether local solves go on to the end even in a large problem.
+    pub is_exact: bool,
     pub findings: Findings,
     solver: Solver<'a>,
     local_monitor: Monitor<'a>,
@@ -110,6 +122,7 @@ impl<'a> Worker<'a> {
             best: f64::INFINITY,
             budget: f64::INFINITY,
             name: "",
+            is_exact: false,
             findings: Findings::default(),
             solver: Solver::new(setting.prepared, setting.controls, &local_monitor),
             local_monitor,
@@ -135,6 +148,11 @@ impl<'a> Worker<'a> {
         }
     }
 
+    /// The next warm solve begins from the basis that a point was found with, if that is known.
+    pub fn resume(&mut self, point: &Candidate) {
+        point.basis.iter().for_each(|basis| self.solver.resume(Some(basis)));
+    }
+
     /// Returns false if the region holds no solution.
     pub fn propagate(&mut self, region: &mut Region) -> bool {
         self.findings.work += self.setting.propagator.work();
@@ -157,6 +175,12 @@ impl<'a> Worker<'a> {
         if let Some(construction) = &self.setting.classic {
             return self.relax_classically(construction, start, region, place);
         }
+        let least_gain = match place {
+            _ if !self.setting.is_large || self.is_exact => 0.0,
+            Place::Leaf => LEAST_LEAF_GAIN,
+            Place::Depth(_) => LEAST_NODE_GAIN,
+        };
+        let effort = Effort { least_gain, ..effort };
         let local = self.solver.solve(&region.clamped(&start.values), region, effort);
         self.findings.work += local.work;
         self.findings.iterations += local.iterations;
@@ -166,6 +190,7 @@ impl<'a> Worker<'a> {
             violation: local.violation,
             duals: local.duals,
             state: start_at(local.values),
+            basis: local.basis,
         }
     }
 
@@ -218,6 +243,7 @@ impl<'a> Worker<'a> {
             violation: solution.violation,
             duals: solution.duals,
             state,
+            basis: None,
         }
     }
 
@@ -230,9 +256,10 @@ impl<'a> Worker<'a> {
         if (0..region.lower.len()).all(|j| region.is_fixed(j)) || self.monitor.should_stop() {
             return Some(self.offer_values(region.clamped(&start.values)));
         }
+        let before = self.findings.iterations;
         let mut point =
             self.relax(start, &region, Place::Leaf, Effort { iterations: COMPLETION_ITERATIONS, ..Effort::WARM });
-        if let Some(effort) = self.second_try(&point) {
+        if let Some(effort) = self.second_try(&point, self.findings.iterations - before > COMPLETION_ITERATIONS / 2) {
             let second = self.relax(if effort.warm { &point.state } else { start }, &region, Place::Leaf, effort);
             let is_better = match point.is_valid() {
                 true => second.is_valid() && second.objective <= point.objective,
@@ -244,11 +271,12 @@ impl<'a> Worker<'a> {
     }
 
     /// Failures are common and dear, so most of them are let go, unless a proof rests on them.
-    fn second_try(&mut self, point: &Candidate) -> Option<Effort> {
+    fn second_try(&mut self, point: &Candidate, is_cut_short: bool) -> Option<Effort> {
         let one_in = if self.best == f64::INFINITY { EARLY_RETRY_ONE_IN } else { LATE_RETRY_ONE_IN };
         let further = Effort { iterations: FURTHER_ITERATIONS, ..Effort::WARM };
         match point.is_valid() {
             _ if point.outcome.is_final() || self.setting.classic.is_some() => None,
+            true if self.setting.is_large && !is_cut_short => None,
             true => (point.objective < self.best + PROMISING_GAP * self.best.abs()).then_some(further),
             false if point.outcome == Outcome::Limit && point.violation < PROMISING_VIOLATION => Some(further),
             false => (self.setting.is_convex || self.random.u8(..one_in) == 0).then_some(Effort {
@@ -267,6 +295,7 @@ impl<'a> Worker<'a> {
             violation: 0.0,
             duals,
             state: start_at(values),
+            basis: None,
         })
     }
 
@@ -292,6 +321,15 @@ impl<'a> Worker<'a> {
         point
     }
 
+    pub fn propose(&mut self, linear: &Problem, request: Request) -> Proposal {
+        let began = Instant::now();
+        let proposal = propose(linear, request, self.setting.controls.feastol, &mut self.random, &self.monitor);
+        self.findings.work += proposal.work;
+        self.findings.unfinished_proposals += usize::from(!proposal.has_finished);
+        self.findings.timings.lp += began.elapsed().as_secs_f64();
+        proposal
+    }
+
     /// Leaves time to complete what CBC finds.
     pub fn solve_milp(&mut self, linear: &Problem, settings: MipSettings) -> Answer {
         let (began, left) = (Instant::now(), self.monitor.seconds_left());
@@ -299,7 +337,7 @@ impl<'a> Worker<'a> {
         let settings = MipSettings { seed: self.random.u64(..), grace: MILP_GRACE, ..settings };
         let answer =
             solve_milp(linear, &Region::of(linear), settings, self.setting.controls.feastol, &monitor, &mut |_| {});
-        self.findings.work += answer.work;
+        self.findings.work += answer.work * if self.setting.is_large { LARGE_MILP_WORK_SHARE } else { 1.0 };
         self.findings.timings.lp += began.elapsed().as_secs_f64();
         answer
     }

@@ -3,6 +3,7 @@
 mod claims;
 mod global;
 mod optima;
+mod plants;
 mod starts;
 mod statuses;
 

@@ -1,7 +1,7 @@
 //! The loop around a program. Each pass takes two terms, one in each lane of a vector.
 
 use super::arithmetic::{Emitter, LANES};
-use crate::solver::eval::kernel::Frame;
+use crate::solver::eval::kernel::{Arrays, Frame};
 use crate::solver::eval::program::{Id, Op, Target, Widths};
 use crate::solver::eval::trigonometry::Arithmetic;
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -11,10 +11,20 @@ use std::mem::offset_of;
 
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
+/// Those of `Arrays`, read once before the loop.
+#[derive(Clone, Copy)]
+struct Addresses([Value; size_of::<Arrays>() / 8]);
+
+impl Addresses {
+    fn at(self, offset: usize) -> Value {
+        self.0[offset / 8]
+    }
+}
+
 /// Where one term's rows start.
 #[derive(Clone, Copy)]
 struct Rows {
-    frame: Value,
+    arrays: Addresses,
     inputs: Value,
     parameters: Value,
     positions: Value,
@@ -32,11 +42,12 @@ pub fn emit(builder: &mut FunctionBuilder, ops: &[Op], results: &[(Target, Id)],
         offset_of!(Frame, positions),
     ];
     let start = fields.map(|offset| BlockArg::from(field(builder, frame, offset)));
+    let arrays = Addresses(std::array::from_fn(|index| field(builder, frame, offset_of!(Frame, arrays) + 8 * index)));
     builder.ins().jump(pass, &start);
 
     let [remaining, inputs, parameters, positions] = [(); 4].map(|()| builder.append_block_param(pass, types::I64));
     builder.switch_to_block(pass);
-    let first = Rows { frame, inputs, parameters, positions };
+    let first = Rows { arrays, inputs, parameters, positions };
     // After an odd number of terms, the second lane repeats the first and its results are dropped.
     let has_second = builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, remaining, 1);
     let next = first.next(builder, widths);
@@ -63,14 +74,15 @@ fn emit_values(builder: &mut FunctionBuilder, ops: &[Op], terms: [Rows; 2]) -> V
     let mut values: Vec<Value> = Vec::with_capacity(ops.len());
     for op in ops {
         let mut gather = |array: usize, column: u32| {
-            let array = field(emitter.builder, terms[0].frame, array);
+            let array = terms[0].arrays.at(array);
             let addresses = terms.map(|term| element(emitter.builder, array, term.inputs, column));
             load_pair(emitter.builder, addresses, 0)
         };
         values.push(match *op {
-            Op::Variable(slot) => gather(offset_of!(Frame, arrays.point), 1 + slot),
-            Op::Inner(slot) => gather(offset_of!(Frame, arrays.work), 1 + slot),
-            Op::Multiplier => gather(offset_of!(Frame, arrays.sums), 0),
+            Op::Variable(slot) => gather(offset_of!(Arrays, point), 1 + slot),
+            Op::Tabled(slot, column) => gather(offset_of!(Arrays, angles) + 8 * usize::from(column), 1 + slot),
+            Op::Inner(slot) => gather(offset_of!(Arrays, work), 1 + slot),
+            Op::Multiplier => gather(offset_of!(Arrays, sums), 0),
             Op::Parameter(column) => load_pair(emitter.builder, terms.map(|term| term.parameters), 8 * column as i32),
             Op::Constant(bits) => emitter.constant(f64::from_bits(bits)),
             _ => emitter.operation(op, &values),
@@ -85,18 +97,18 @@ impl Rows {
             inputs: builder.ins().iadd_imm_s(self.inputs, 4 * widths.inputs as i64),
             parameters: builder.ins().iadd_imm_s(self.parameters, 8 * widths.parameters as i64),
             positions: builder.ins().iadd_imm_s(self.positions, 4 * widths.positions as i64),
-            frame: self.frame,
+            arrays: self.arrays,
         }
     }
 
     fn add_results(self, builder: &mut FunctionBuilder, results: &[(Target, Id)], values: &[Value], lane: u8) {
         for &(target, id) in results {
             let (array, row, column) = match target {
-                Target::Sum => (offset_of!(Frame, arrays.sums), self.inputs, 0),
-                Target::Derivative(column) => (offset_of!(Frame, arrays.derivatives), self.positions, column),
-                Target::Work(column) => (offset_of!(Frame, arrays.work), self.positions, column),
+                Target::Sum => (offset_of!(Arrays, sums), self.inputs, 0),
+                Target::Derivative(column) => (offset_of!(Arrays, derivatives), self.positions, column),
+                Target::Work(column) => (offset_of!(Arrays, work), self.positions, column),
             };
-            let array = field(builder, self.frame, array);
+            let array = self.arrays.at(array);
             let address = element(builder, array, row, column);
             let addend = builder.ins().extractlane(values[id as usize], lane);
             let before = builder.ins().load(types::F64, TRUSTED, address, 0);

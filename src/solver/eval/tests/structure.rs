@@ -135,3 +135,32 @@ fn queries_count_as_constants() {
     assert_eq!((values, jacobian), ([2.0, 13.0], [1.0, 6.5]));
     assert_eq!(interpret(&problem, &[2.0], &queries), values);
 }
+
+#[test]
+fn rows_over_periods_share_their_angles_and_their_coefficients() {
+    let (mut problem, x) = with_variables(120);
+    for period in 0..119 {
+        let [sine, cosine] = [(Unary::Sin, period), (Unary::Cos, period + 1)]
+            .map(|(operator, at)| problem.formulas.unary(operator, x[at]));
+        // One odd coefficient parts the rows into two runs.
+        let weight = if period == 70 { 5.0 } else { 2.0 };
+        let row = problem
+            .formulas
+            .weighted_sum(0.0, &[(sine, 0.5), (cosine, 3.0), (x[period], weight), (x[period + 1], -1.0)]);
+        add_row(&mut problem, row);
+    }
+    let sine = problem.formulas.unary(Unary::Sin, x[0]);
+    let cosine = problem.formulas.unary(Unary::Cos, x[119]);
+    let ends = total(&mut problem.formulas, &[sine, cosine]);
+    problem.set_objective(Sense::Minimize, body(&problem, ends));
+    let kernels = stepped_and_compiled(&problem);
+    assert_eq!(kernels[0].angles.length(), 120);
+    assert_eq!(kernels[0].stages[0].blocks[0].runs, [0..70, 71..119]);
+    let mut angles = point(120);
+    angles[..40].iter_mut().for_each(|angle| *angle *= 0.5);
+    angles[50] = 3e5;
+    let dense = Dense::both_ways(&kernels, &angles, &[1.0; 120]);
+    let expected =
+        interpret(&problem, &angles, &NO_QUERIES).into_iter().chain(interpreted_jacobian(&problem, &angles).concat());
+    assert!(dense.values.into_iter().chain(dense.jacobian.concat()).zip(expected).all(|(a, b)| is_close(a, b, 1e-12)));
+}

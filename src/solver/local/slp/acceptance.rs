@@ -3,7 +3,6 @@
 use super::Slp;
 use crate::solver::local::context::Point;
 use crate::solver::local::vector::{LEAST_DIVISOR, add_scaled, scaled};
-use crate::solver::lp::Algorithm;
 
 /// In Jacobian entries.
 const LARGE_MODEL: usize = 3000;
@@ -143,7 +142,7 @@ impl Slp<'_, '_> {
         add_scaled(&mut shifted, 1.0, &from.values);
         add_scaled(&mut shifted, -1.0, &self.linear.values);
         self.subproblem.shift_rows(self.context, &self.scaling, &shifted);
-        let step = self.subproblem.solve(self.context, &self.scaling, Algorithm::Dual).ok()?;
+        let step = self.subproblem.solve(self.context, &self.scaling).ok()?;
         self.try_step(&step, predicted, "corrected")
     }
 

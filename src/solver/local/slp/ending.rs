@@ -41,7 +41,8 @@ impl Slp<'_, '_> {
     }
 
     pub(super) fn is_landing(&self) -> bool {
-        self.iterations + LANDING_ITERATIONS.min(self.most_iterations / LANDING_ONE_IN) >= self.most_iterations
+        self.is_content
+            || self.iterations + LANDING_ITERATIONS.min(self.most_iterations / LANDING_ONE_IN) >= self.most_iterations
             || self.context.work >= LANDING_WORK_SHARE * self.context.work_limit
     }
 

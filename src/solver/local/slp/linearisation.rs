@@ -5,7 +5,7 @@ use super::penalties::infeasibility;
 use super::subproblem::LinearStep;
 use crate::solver::local::outcome::Outcome;
 use crate::solver::local::start::{Projection, onto_linear_rows};
-use crate::solver::lp::{Algorithm, LpStatus};
+use crate::solver::lp::LpStatus;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 /// The work of an LP up to which weights merely double.
@@ -32,7 +32,7 @@ impl Slp<'_, '_> {
                 break;
             }
             self.subproblem.set_costs(self.context, &self.point, &self.scaling, &self.penalties);
-            let Ok(step) = self.subproblem.solve(self.context, &self.scaling, Algorithm::Primal) else { break };
+            let Ok(step) = self.subproblem.solve(self.context, &self.scaling) else { break };
             linear = self.subproblem.describe(self.context, &self.point, &self.scaling, step);
         }
         // Slow rises give better optima, but dear LPs cannot afford many of them.
@@ -64,7 +64,7 @@ impl Slp<'_, '_> {
         for _ in 0..MOST_LP_ATTEMPTS {
             self.subproblem.load(self.context, &self.point, &self.scaling, &self.bounds);
             self.subproblem.set_costs(self.context, &self.point, &self.scaling, &self.penalties);
-            match self.subproblem.solve(self.context, &self.scaling, Algorithm::Dual) {
+            match self.subproblem.solve(self.context, &self.scaling) {
                 Ok(step) => return Continue(self.subproblem.describe(self.context, &self.point, &self.scaling, step)),
                 Err(LpStatus::Stopped) => break,
                 Err(LpStatus::Infeasible) if !std::mem::replace(&mut has_projected, true) => self.project()?,

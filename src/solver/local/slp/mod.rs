@@ -22,13 +22,14 @@ use super::outcome::{Attempt, Effort, Outcome};
 use super::start::{Projection, onto_linear_rows};
 use super::vector::largest;
 use crate::model::{Checkpoint, Progress};
+use crate::solver::lp::Basis;
 use backoff::Backoff;
-
 use newton::Trust;
 use penalties::{Penalties, infeasibility};
 use scaling::Scaling;
 use stall::Stall;
 use std::ops::ControlFlow::{self, Break, Continue};
+use std::sync::Arc;
 use std::time::Instant;
 use step_bounds::StepBounds;
 use subproblem::{LinearStep, Subproblem};
@@ -50,12 +51,27 @@ const MOST_INFEASIBILITY_GROWTH: f64 = 10.0;
 const LEAST_INFEASIBILITY_ALLOWANCE: f64 = 10.0;
 /// The iterations after which weights wait one iteration longer to fall.
 const RELAXATION_SLOWDOWN: usize = 100;
+/// With more violation than this, a steady objective does not show that the end is near.
+const NEARLY_VALID: f64 = 1e-2;
 /// Iterates beyond this have diverged.
 const DIVERGED: f64 = 1e30;
 
 /// What a warm solve takes over from the one before it.
 #[derive(Default)]
-pub struct Memory(Option<Subproblem>);
+pub struct Memory {
+    subproblem: Option<Subproblem>,
+    basis: Option<Arc<Basis>>,
+}
+
+impl Memory {
+    pub fn at(basis: Option<Arc<Basis>>) -> Self {
+        Self { subproblem: None, basis }
+    }
+
+    pub fn basis(&self) -> Option<Basis> {
+        self.subproblem.as_ref().map(Subproblem::basis)
+    }
+}
 
 struct Slp<'s, 'a> {
     context: &'s mut Context<'a>,
@@ -81,6 +97,9 @@ struct Slp<'s, 'a> {
     cascading: Backoff,
     second_order: Backoff,
     stall: Stall,
+    least_gain: f64,
+    /// The gains have fallen below that, so only a valid point is still sought.
+    is_content: bool,
     /// What the weights of violated rows are multiplied by after this iteration.
     escalation: f64,
     /// The last step and its kind.
@@ -114,8 +133,11 @@ pub fn solve(
         Projection::Failed => start,
     };
     // A cold solve must not depend on what this thread did before.
-    let kept = memory.0.take().filter(|kept| effort.warm && !kept.is_softened);
-    let subproblem = memory.0.insert(kept.unwrap_or_else(|| Subproblem::new(context)));
+    let kept = memory.subproblem.take().filter(|_| effort.warm);
+    let basis =
+        kept.as_ref().map(Subproblem::basis).or(memory.basis.take().map(Arc::unwrap_or_clone)).filter(|_| effort.warm);
+    let kept = kept.filter(|kept| !kept.is_softened);
+    let subproblem = memory.subproblem.insert(kept.unwrap_or_else(|| Subproblem::new(context, basis)));
     let scaling = Scaling::at(context, &point);
     let monitor = context.monitor.clone();
     let mut slp = Slp {
@@ -135,6 +157,8 @@ pub fn solve(
         cascading: Backoff::default(),
         second_order: Backoff::default(),
         stall: Stall::default(),
+        least_gain: effort.least_gain,
+        is_content: false,
         escalation: 1.0,
         moved: Vec::new(),
         kind: "start",
@@ -220,8 +244,9 @@ impl Ingredients for Slp<'_, '_> {
         {
             return Break(self.outcome_or(if is_stuck { Outcome::LocallyInfeasible } else { Outcome::Limit }));
         }
-        let has_landed =
-            self.is_landing() && self.context.is_valid(self.violation) && self.bounds.radius < LANDED_RADIUS;
+        self.is_content |= !is_stuck && self.violation < NEARLY_VALID && self.stall.is_slow(self.least_gain);
+        let has_landed = self.context.is_valid(self.violation)
+            && (self.is_content || self.is_landing() && self.bounds.radius < LANDED_RADIUS);
         if has_landed || self.context.work > self.context.work_limit || largest(&self.point.x) > DIVERGED {
             return Break(self.outcome_or(Outcome::Limit));
         }

@@ -3,6 +3,8 @@
 use std::collections::VecDeque;
 
 const WINDOW: usize = 12;
+/// The iterations by which `is_slow` judges.
+const SHORT_WINDOW: usize = 4;
 /// Relative changes that are no progress: in a violation that the LP cannot remove, and in the objective.
 const STUCK_VIOLATION_CHANGE: f64 = 0.02;
 const OBJECTIVE_CHANGE: f64 = 1e-8;
@@ -16,6 +18,12 @@ pub struct Stall {
 }
 
 impl Stall {
+    /// Whether the last few objectives differ by less than a share.
+    pub fn is_slow(&self, share: f64) -> bool {
+        let Some(&(last, _)) = self.recent.back().filter(|_| self.recent.len() >= SHORT_WINDOW) else { return false };
+        self.recent.iter().rev().take(SHORT_WINDOW).all(|earlier| (earlier.0 - last).abs() < share * last.abs())
+    }
+
     /// `unit` is the least size that the objective is taken to have, and `is_stuck` says that the LP cannot satisfy the rows.
     pub fn has_stalled(&mut self, objective: f64, violation: f64, unit: f64, is_stuck: bool) -> bool {
         self.recent.push_back((objective, violation));

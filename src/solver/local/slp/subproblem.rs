@@ -1,18 +1,20 @@
 //! The LP of one iteration: the linearised rows with their penalty error vectors, within the step bounds.
 //!
-//! It is scaled here and magnified as the radius shrinks, so that Clp's tolerances stay small beside the step.
+//! It is scaled here and magnified as the radius shrinks, so that the simplex method's tolerances stay small beside the step.
 
 use super::penalties::Penalties;
 use super::scaling::Scaling;
 use super::step_bounds::{StepBounds, room};
 use crate::solver::local::context::{Context, Point};
-use crate::solver::lp::{Algorithm, LinearProgram, LpStatus, Simplex};
+use crate::solver::lp::{Basis, LinearProgram, LpStatus, WarmSimplex};
 use std::time::Instant;
 
 /// More magnification would turn rounding errors into infeasibility.
 const LEAST_RADIUS_MAGNIFIED: f64 = 1e-4;
-/// Clp's primal and dual tolerance.
+/// The primal and dual tolerance.
 const LP_TOLERANCE: f64 = 1e-8;
+/// The work of writing and reading an LP, for each element; a column counts as four.
+const WORK_PER_ENTRY: f64 = 10.0;
 /// In the scaled LP: an element that is dropped, and a distance from a bound that counts as none.
 const NEGLIGIBLE_ELEMENT: f64 = 1e-12;
 const ACTIVE_TOLERANCE: f64 = 1e-9;
@@ -48,7 +50,9 @@ pub struct LinearStep {
 }
 
 pub struct Subproblem {
-    simplex: Simplex,
+    simplex: WarmSimplex,
+    /// For the first LP.
+    start: Option<Basis>,
     program: LinearProgram,
     /// The row and sign of each error vector; their columns follow the variables'.
     errors: Vec<(usize, f64)>,
@@ -59,18 +63,28 @@ pub struct Subproblem {
 
 impl Subproblem {
     /// Linear and enforced rows get no error vectors until `soften`.
-    pub fn new(context: &Context) -> Self {
-        let mut simplex = Simplex::default();
-        simplex.set_scaling(false);
-        simplex.set_tolerances(LP_TOLERANCE, LP_TOLERANCE);
+    pub fn new(context: &Context, start: Option<Basis>) -> Self {
+        let mut simplex = WarmSimplex::new(LP_TOLERANCE, LP_TOLERANCE);
+        simplex.prefers_zero = true;
         let program = LinearProgram::new(Vec::new(), Vec::new());
-        let mut subproblem =
-            Self { simplex, program, errors: Vec::new(), magnification: 1.0, cost_unit: 1.0, is_softened: false };
+        let mut subproblem = Self {
+            simplex,
+            start,
+            program,
+            errors: Vec::new(),
+            magnification: 1.0,
+            cost_unit: 1.0,
+            is_softened: false,
+        };
         let mut is_soft: Vec<bool> =
             (0..context.prepared.row_count()).map(|row| !context.prepared.row_is_linear(row)).collect();
         context.prepared.problem.hints.enforced.iter().for_each(|&row| is_soft[row as usize] = false);
         subproblem.add_errors(context, &is_soft);
         subproblem
+    }
+
+    pub fn basis(&self) -> Basis {
+        self.simplex.basis()
     }
 
     fn add_errors(&mut self, context: &Context, wanted: &[bool]) {
@@ -106,7 +120,14 @@ impl Subproblem {
             );
         }
         self.errors.iter().for_each(|&error| program.add_column(0.0, 0.0, f64::INFINITY, [error]));
-        self.simplex.load(&program);
+        match self.start.take() {
+            Some(mut basis) => {
+                // It may come from an LP with more error vectors.
+                basis.columns.truncate(program.column_count());
+                self.simplex.load_at(&program, &basis);
+            }
+            None => self.simplex.load(&program),
+        }
         self.program = program;
     }
 
@@ -132,15 +153,11 @@ impl Subproblem {
         self.simplex.set_row_bounds(&lower, &upper);
     }
 
-    pub fn solve(
-        &mut self,
-        context: &mut Context,
-        scaling: &Scaling,
-        algorithm: Algorithm,
-    ) -> Result<Vec<f64>, LpStatus> {
-        let (began, pivots) = (Instant::now(), self.simplex.pivots);
-        let status = self.simplex.solve(algorithm, &context.monitor);
-        context.work += self.program.work(self.simplex.pivots - pivots);
+    pub fn solve(&mut self, context: &mut Context, scaling: &Scaling) -> Result<Vec<f64>, LpStatus> {
+        let began = Instant::now();
+        let status = self.simplex.solve(&context.monitor);
+        let work = self.simplex.take_work();
+        context.work += work + WORK_PER_ENTRY * (self.program.elements.len() + 4 * self.program.column_count()) as f64;
         context.lp_seconds += began.elapsed().as_secs_f64();
         let moves = self.simplex.values().iter().zip(&scaling.variables);
         match status {

@@ -1,4 +1,4 @@
-// CBC can stop on SIGINT and keep its incumbent, but its C interface has no call that asks for this.
+// CBC can stop on SIGINT or after so many pivots, and keep its incumbent. Its C interface has no call for either.
 
 #include "CbcConfig.h"
 #include "CbcSolver.hpp"
@@ -8,10 +8,11 @@
 #define CBC_EXTERN_C
 #include "Coin_C_defines.h"
 
-extern "C" void slpc_make_cbc_interruptible(Cbc_Model *model) {
+extern "C" void slpc_make_cbc_interruptible(Cbc_Model *model, int pivots) {
 #if CBC_VERSION_MAJOR == 2 && CBC_VERSION_MINOR == 10
     model->cbcData->useSignalHandler_ = true;
+    model->model_->setMaximumNumberIterations(pivots);
 #else
-    (void)model;
+    (void)model, (void)pivots;
 #endif
 }

@@ -40,11 +40,13 @@ pub struct MipSettings {
     pub relative_gap: f64,
     pub absolute_gap: f64,
     pub nodes: usize,
+    /// Of the tree; those of its root do not count.
+    pub pivots: usize,
     pub seed: u64,
     /// No cuts, heuristics or strong branching, whose cost cannot be limited: for one of many small searches.
     pub is_quick: bool,
     pub preprocess: bool,
-    /// Nothing is concluded from a failure to find a solution.
+    /// Nothing is concluded from a failure to find a solution, so a plain tree may search in place of CBC.
     pub is_heuristic: bool,
     /// How long CBC has to hand over an incumbent once it is told to stop. With none, it is ended at once.
     pub grace: Duration,
@@ -63,6 +65,7 @@ impl Default for MipSettings {
             relative_gap: 0.0,
             absolute_gap: DEFAULT_ABSOLUTE_GAP,
             nodes: usize::MAX,
+            pivots: usize::MAX,
             seed: 0,
             is_quick: false,
             preprocess: true,
@@ -79,7 +82,7 @@ pub enum MipStatus {
     Infeasible,
     /// The relaxation is.
     Unbounded,
-    /// By the node limit, the time limit or an interrupt.
+    /// By a limit or an interrupt.
     Stopped,
     Failed,
 }

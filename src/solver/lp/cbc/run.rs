@@ -45,7 +45,7 @@ fn parameters(settings: &MipSettings, seconds: f64) -> Vec<(&'static str, String
 
 impl MipSettings {
     /// What `run` needs of them, with the time limit.
-    pub(super) fn to_numbers(self, seconds: f64) -> [f64; 8] {
+    pub(super) fn to_numbers(self, seconds: f64) -> [f64; 9] {
         let (nodes, seed) = (self.nodes as f64, (self.seed % SEED_MODULUS) as f64);
         [
             seconds,
@@ -53,6 +53,7 @@ impl MipSettings {
             self.relative_gap,
             self.absolute_gap,
             nodes,
+            self.pivots as f64,
             seed,
             self.is_quick.into(),
             self.preprocess.into(),
@@ -61,7 +62,7 @@ impl MipSettings {
 }
 
 pub fn run(program: &LinearProgram, integers: &[f64], settings: &[f64]) -> Vec<f64> {
-    let &[seconds, cutoff, relative_gap, absolute_gap, nodes, seed, is_quick, preprocess] = settings else {
+    let &[seconds, cutoff, relative_gap, absolute_gap, nodes, pivots, seed, is_quick, preprocess] = settings else {
         return Vec::new();
     };
     let (nodes, seed, is_quick, preprocess) = (nodes as usize, seed as u64, is_quick != 0.0, preprocess != 0.0);
@@ -98,6 +99,8 @@ pub fn run(program: &LinearProgram, integers: &[f64], settings: &[f64]) -> Vec<f
         "integerTolerance",
         format!("{:e}", (MOST_ROUNDING_EFFECT / largest).clamp(LEAST_INTEGER_TOLERANCE, LARGEST_INTEGER_TOLERANCE)),
     );
+    // SAFETY: the model is live.
+    unsafe { slpc_make_cbc_interruptible(handle(&model), pivots as c_int) };
     solve(&mut model, parameters(settings, seconds).into_iter().chain([tolerance]));
     let status = match () {
         () if model.is_continuous_unbounded() => MipStatus::Unbounded,
@@ -122,8 +125,6 @@ pub fn run(program: &LinearProgram, integers: &[f64], settings: &[f64]) -> Vec<f
 fn solve(model: &mut Model, parameters: impl Iterator<Item = (&'static str, String)>) {
     let text = |text: &str| CString::new(text).unwrap_or_default();
     parameters.for_each(|(name, value)| model.set_parameter(&text(name), &text(&value)));
-    // SAFETY: the model is live.
-    unsafe { slpc_make_cbc_interruptible(handle(model)) };
     model.solve();
 }
 
@@ -131,7 +132,7 @@ unsafe extern "C" {
     fn Cbc_getNodeCount(model: *mut c_void) -> c_int;
     fn Cbc_bestSolution(model: *mut c_void) -> *const f64;
     /// In `interruptible.cpp`.
-    fn slpc_make_cbc_interruptible(model: *mut c_void);
+    fn slpc_make_cbc_interruptible(model: *mut c_void, pivots: c_int);
 }
 
 /// `coin_cbc` binds none of the calls above, and keeps its pointer private.

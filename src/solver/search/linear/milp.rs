@@ -13,8 +13,6 @@ use crate::solver::search::tree::{Branching, Parent, Tree, Verdict};
 const GRACE: f64 = 0.2;
 /// With its choices made exact, a solution may be this much worse than CBC said, relatively.
 const ROUNDING_LOSS: f64 = 1e-6;
-/// By which each split divides the nodes left to a heuristic, which must not start CBC over and over.
-const HEURISTIC_SHRINKAGE: usize = 4;
 
 /// Objectives and bounds are those of the problem turned into one to minimise.
 pub struct Answer {
@@ -148,7 +146,7 @@ impl Milp<'_> {
                 let promised = self.matrix.objective(&x);
                 let is_kept =
                     objective.is_some_and(|objective| objective <= promised + ROUNDING_LOSS * promised.abs().max(1.0));
-                let is_proved = self.settings.is_heuristic || bound.value() >= self.tree.cutoff();
+                let is_proved = bound.value() >= self.tree.cutoff();
                 match finest_split(self.problem, &x) {
                     Some(split) if !is_kept || !is_proved && objective > Some(promised) => {
                         self.divide(region, split, split.fraction(self.problem, &x), bound)
@@ -168,7 +166,6 @@ impl Milp<'_> {
 
     fn divide(&mut self, region: Region, split: Split, fraction: f64, bound: Bound) -> Verdict {
         self.answer.nodes += 1;
-        self.settings.nodes /= if self.settings.is_heuristic { HEURISTIC_SHRINKAGE } else { 1 };
         if self.answer.nodes >= self.settings.nodes {
             self.answer.status = MipStatus::Stopped;
         }

@@ -2,11 +2,13 @@
 
 mod audit;
 mod milp;
+mod proposal;
 mod rounds;
 #[cfg(test)]
 mod tests;
 
 pub use milp::{Answer, solve_milp};
+pub use proposal::{Proposal, Request, propose, propose_in};
 
 use super::{Conclusion, prover};
 use crate::controls::Controls;

@@ -1,9 +1,10 @@
-//! CBC on linearisations: the two strategies of Xpress-SLP that use it, and the heuristic that they amount to.
+//! Integers chosen on linearisations: the two strategies of Xpress-SLP that do so, and the heuristic that they amount to.
 
-use super::master::{CUT_TOLERANCE, follow_up, nodes_for};
+use super::master::{CUT_TOLERANCE, PIVOTS_PER_NODE, follow_up, nodes_for};
 use super::stand_in::{CutPool, StandIn};
 use crate::interval::Region;
 use crate::solver::lp::{MipSettings, MipStatus};
+use crate::solver::search::linear::Request;
 use crate::solver::search::setting::Setting;
 use crate::solver::search::worker::{Candidate, Worker, start_at};
 
@@ -28,7 +29,19 @@ pub fn around(setting: &Setting, region: &Region, x: &[f64], radius: impl Fn(usi
     near
 }
 
-/// Linearises, lets CBC choose, completes the choice, and starts again from there. Returns the best solution.
+/// A solution of a stand-in for about `work`: from CBC, or for a heuristic from a plain tree that may be guided by `x`.
+fn choose(stand_in: &StandIn, settings: MipSettings, work: f64, x: &[f64], worker: &mut Worker) -> Option<Vec<f64>> {
+    if settings.is_heuristic {
+        let work = work.min(settings.nodes as f64 * stand_in.program().work(PIVOTS_PER_NODE));
+        let guide = (settings.cutoff.is_finite() && worker.random.bool()).then_some(x);
+        let request = Request { cutoff: settings.cutoff, relative_gap: settings.relative_gap, work, guide };
+        return worker.propose(&stand_in.linear, request).best.map(|best| best.1);
+    }
+    let nodes = settings.nodes.min(nodes_for(stand_in, work));
+    worker.solve_milp(&stand_in.linear, MipSettings { nodes, ..settings }).best.map(|vertex| vertex.values)
+}
+
+/// Linearises, has the integers chosen, completes the choice, and starts again from there. Returns the best solution.
 pub fn alternate(
     mut point: Candidate,
     region: &Region,
@@ -42,14 +55,12 @@ pub fn alternate(
         let x = point.values().to_vec();
         let mut stand_in = StandIn::local(setting, &around(setting, region, &x, |_| 1.0), pool, &x, &point.duals);
         tried.iter().filter(|_| setting.is_binary).for_each(|earlier| stand_in.exclude(earlier));
-        let nodes = settings.nodes.min(nodes_for(&stand_in, ROUND_BUDGET_SHARE * worker.budget));
-        let Some(vertex) = worker.solve_milp(&stand_in.linear, MipSettings { nodes, ..settings }).best else { break };
-        let is_repeat = tried.iter().any(|earlier| setting.distance(earlier, &vertex.values) == 0);
-        tried.push(vertex.values[..x.len()].to_vec());
-        point = follow_up(&mut stand_in, &vertex.values, pool, worker)
-            .filter(|next| next.violation.is_finite())
-            .unwrap_or(point);
-        let is_whole = setting.distance(point.values(), &vertex.values) == 0;
+        let Some(vertex) = choose(&stand_in, settings, ROUND_BUDGET_SHARE * worker.budget, &x, worker) else { break };
+        let is_repeat = tried.iter().any(|earlier| setting.distance(earlier, &vertex) == 0);
+        tried.push(vertex[..x.len()].to_vec());
+        point =
+            follow_up(&mut stand_in, &vertex, pool, worker).filter(|next| next.violation.is_finite()).unwrap_or(point);
+        let is_whole = setting.distance(point.values(), &vertex) == 0;
         if is_whole && point.is_valid() && best.as_ref().is_none_or(|best| point.objective < best.objective) {
             best = Some(point.clone());
         }
@@ -60,24 +71,23 @@ pub fn alternate(
     best
 }
 
-/// A feasibility pump: CBC finds the integers nearest to a relaxed solution that the relaxation's rows allow.
+/// A feasibility pump: it finds the integers nearest to a relaxed solution that the relaxation's rows allow.
 pub fn pump(relaxed: &Candidate, pool: &mut CutPool, worker: &mut Worker) {
     let setting = worker.setting;
     let mut stand_in = StandIn::relaxation(setting, &setting.root, pool);
     stand_in.touch(relaxed.values(), pool);
     while worker.may_go_on() {
         stand_in.aim_at(relaxed.values(), &mut worker.random);
-        let nodes = nodes_for(&stand_in, worker.budget);
-        let settings = MipSettings { nodes, relative_gap: PUMP_GAP, ..MipSettings::heuristic() };
-        let Some(vertex) = worker.solve_milp(&stand_in.linear, settings).best else { return };
+        let settings = MipSettings { relative_gap: PUMP_GAP, ..MipSettings::heuristic() };
+        let Some(vertex) = choose(&stand_in, settings, worker.budget, relaxed.values(), worker) else { return };
         let mut start = relaxed.values().to_vec();
-        setting.choices.iter().for_each(|&j| start[j] = vertex.values[j]);
+        setting.choices.iter().for_each(|&j| start[j] = vertex[j]);
         let point = worker.complete(&start_at(start));
         if point.as_ref().is_some_and(Candidate::is_valid) || !setting.is_binary {
             return;
         }
         point.iter().for_each(|point| stand_in.touch(point.values(), pool));
-        stand_in.exclude(&vertex.values);
+        stand_in.exclude(&vertex);
     }
 }
 

@@ -1,4 +1,4 @@
-//! Outer approximation: CBC proposes integers on a relaxation, a local solve completes them, and tangents at both
+//! Outer approximation: integers are proposed on a relaxation, a local solve completes them, and tangents at both
 //! points tighten the relaxation. On a convex problem that closes the gap. Elsewhere a proposal that disappoints is
 //! ruled out by a row of its own, after which the relaxation's bound proves nothing.
 
@@ -6,6 +6,8 @@ use super::stand_in::{CutPool, StandIn};
 use crate::interval::Region;
 use crate::solver::lp::{Algorithm, LpStatus, MipSettings, MipStatus, Simplex};
 use crate::solver::relax::{Bound, Matrix};
+use crate::solver::search::linear::Request;
+use crate::solver::search::setting::Setting;
 use crate::solver::search::tree::is_promising;
 use crate::solver::search::worker::{Candidate, Worker, start_at};
 
@@ -18,7 +20,7 @@ const WIDEST_TRUSTED_SPREAD: f64 = 1e7;
 /// The least relative miss of a cut at an integer solution.
 pub const CUT_TOLERANCE: f64 = 1e-7;
 /// The pivots that one of CBC's nodes is taken to cost.
-const PIVOTS_PER_NODE: usize = 40;
+pub const PIVOTS_PER_NODE: usize = 40;
 /// The nodes for each integer that a plunge to a leaf takes, and the factor by which it may overspend.
 const PLUNGE_NODES_PER_INTEGER: f64 = 4.0;
 const MOST_OVERSPEND: f64 = 8.0;
@@ -32,6 +34,10 @@ const BOX_OVER_KNOWN: f64 = 100.0;
 const FULL_SOLVE_LEAST_NODES: f64 = 300.0;
 const FULL_SOLVE_ONE_IN: u8 = 3;
 const FULL_SOLVE_NODE_COST: usize = 8;
+/// In a large problem that is not convex, CBC has one turn in this many.
+const CBC_ONE_IN: usize = 3;
+/// There its tree may take this multiple of a turn's work, as that is counted for CBC.
+const MOST_PIVOT_OVERSPEND: f64 = 20.0;
 /// The factor on the node limit after a search that found nothing, and the most that it adds up to.
 const NODE_FACTOR_GROWTH: f64 = 1.5;
 const MOST_NODE_FACTOR: f64 = 4.0;
@@ -45,6 +51,10 @@ fn tighten(stand_in: &mut StandIn, pool: &mut CutPool, worker: &mut Worker) -> L
         let (matrix, pivots) = (Matrix::new(&stand_in.linear), simplex.pivots);
         let program = matrix.relaxation(&Region::of(&stand_in.linear));
         simplex.load(&program);
+        if worker.setting.is_large {
+            let left = MOST_OVERSPEND * worker.budget - worker.findings.work;
+            simplex.pivot_limit = pivots + (left / (program.work(1) - program.work(0))) as usize;
+        }
         let status = simplex.solve_checked(&program, Algorithm::Dual, worker.setting.controls.feastol, &worker.monitor);
         worker.findings.work += program.work(simplex.pivots - pivots);
         if status != LpStatus::Optimal {
@@ -52,6 +62,7 @@ fn tighten(stand_in: &mut StandIn, pool: &mut CutPool, worker: &mut Worker) -> L
         }
         let earlier = std::mem::replace(&mut bound, matrix.objective(simplex.values()));
         if stand_in.separate(simplex.values(), ROOT_TOLERANCE, pool) == 0
+            || worker.setting.is_large && !worker.setting.is_convex && worker.findings.work > 0.5 * worker.budget
             || bound - earlier < LEAST_PROGRESS * bound.abs()
         {
             break;
@@ -84,6 +95,7 @@ pub fn nodes_for(stand_in: &StandIn, work: f64) -> usize {
     affordable.max(plunge.min(MOST_OVERSPEND * affordable)).clamp(LEAST_NODES, MOST_NODES) as usize
 }
 
+#[derive(Clone)]
 pub struct Master {
     pub pool: CutPool,
     pub bound: Bound,
@@ -98,6 +110,7 @@ pub struct Master {
     proposals: Vec<Vec<f64>>,
     /// Multiplies the node limit, and grows while CBC ends with nothing to show.
     node_factor: f64,
+    turns: usize,
 }
 
 impl Master {
@@ -112,15 +125,31 @@ impl Master {
             is_relaxation: true,
             proposals: Vec::new(),
             node_factor: 1.0,
+            turns: 0,
         }
+    }
+
+    /// For the next turn. A plain tree reaches its first leaf sooner, and CBC's bound is worth little unless the problem
+    /// is convex.
+    pub fn takes_cbc(&self, setting: &Setting) -> bool {
+        !setting.is_large || setting.is_convex || self.turns % CBC_ONE_IN == 1
     }
 
     /// Goes on for the worker's budget, with tangents at the `known` points.
     pub fn run(&mut self, known: &[&[f64]], nodes_left: usize, worker: &mut Worker) {
+        self.take_turn(known, nodes_left, worker);
+        self.turns += 1;
+    }
+
+    fn take_turn(&mut self, known: &[&[f64]], nodes_left: usize, worker: &mut Worker) {
         let mut stand_in = StandIn::relaxation(worker.setting, &self.region, &self.pool);
         known.iter().for_each(|x| stand_in.touch(x, &mut self.pool));
-        if self.proposals.is_empty() && tighten(&mut stand_in, &mut self.pool, worker) == LpStatus::Unbounded {
-            return self.confine(known);
+        // Products have their envelopes from the start.
+        let is_tight = !self.takes_cbc(worker.setting) && worker.setting.prepared.is_multilinear();
+        match (self.proposals.is_empty() && !is_tight).then(|| tighten(&mut stand_in, &mut self.pool, worker)) {
+            Some(LpStatus::Unbounded) => return self.confine(known),
+            Some(LpStatus::Stopped) => return,
+            _ => {}
         }
         worker.budget += worker.findings.work;
         self.excluded.iter().for_each(|x| stand_in.exclude(x));
@@ -147,13 +176,35 @@ impl Master {
             / if is_quick { 1 } else { FULL_SOLVE_NODE_COST })
         .min(nodes_left);
         let (cutoff_now, relative_gap) = (setting.gap.cutoff(worker.best), 0.5 * mipgap);
-        let settings = MipSettings { cutoff: cutoff_now, relative_gap, nodes, is_quick, ..MipSettings::default() };
-        let answer = worker.solve_milp(&stand_in.linear, settings);
-        worker.findings.nodes += answer.nodes;
-        if self.is_relaxation && is_well_scaled(stand_in) {
-            self.bound = self.bound.max(answer.bound);
-        }
-        match (answer.status, answer.best) {
+        let pivots = match stand_in.program() {
+            program if setting.is_large => {
+                (MOST_PIVOT_OVERSPEND * worker.budget / (program.work(1) - program.work(0))) as usize
+            }
+            _ => usize::MAX,
+        };
+        let settings =
+            MipSettings { cutoff: cutoff_now, relative_gap, nodes, pivots, is_quick, ..MipSettings::default() };
+        let answer = if !self.takes_cbc(setting) {
+            let request =
+                Request { cutoff: cutoff_now, relative_gap, work: self.node_factor * worker.budget, guide: None };
+            let proposal = worker.propose(&stand_in.linear, request);
+            (
+                if proposal.has_finished && proposal.best.is_none() {
+                    MipStatus::Infeasible
+                } else {
+                    MipStatus::Stopped
+                },
+                proposal.best,
+            )
+        } else {
+            let answer = worker.solve_milp(&stand_in.linear, settings);
+            worker.findings.nodes += answer.nodes;
+            if self.is_relaxation && is_well_scaled(stand_in) {
+                self.bound = self.bound.max(answer.bound);
+            }
+            (answer.status, answer.best.map(|vertex| (vertex.objective, vertex.values)))
+        };
+        match answer {
             (MipStatus::Infeasible, None) => self.is_exhausted = true,
             (MipStatus::Unbounded, _) => {
                 self.confine(known);
@@ -163,14 +214,14 @@ impl Master {
                 self.node_factor = (NODE_FACTOR_GROWTH * self.node_factor).min(MOST_NODE_FACTOR)
             }
             (_, None) => self.has_given_up = true,
-            (_, Some(vertex)) => {
-                let (x, rows) = (&vertex.values[..setting.problem.variables.len()], stand_in.linear.rows.len());
+            (_, Some((objective, z))) => {
+                let (x, rows) = (&z[..setting.problem.variables.len()], stand_in.linear.rows.len());
                 let point = match is_promising(x, worker.best, worker) {
-                    true => follow_up(stand_in, &vertex.values, &mut self.pool, worker),
+                    true => follow_up(stand_in, &z, &mut self.pool, worker),
                     false => None,
                 };
-                let is_kept = point
-                    .is_some_and(|point| point.is_valid() && setting.gap.cutoff(point.objective) <= vertex.objective);
+                let is_kept =
+                    point.is_some_and(|point| point.is_valid() && setting.gap.cutoff(point.objective) <= objective);
                 let repeats = self.proposals.iter().filter(|earlier| setting.distance(earlier, x) == 0).count();
                 let is_stuck = stand_in.linear.rows.len() == rows
                     || repeats >= if setting.is_convex { MOST_CONVEX_REPEATS } else { 1 };

@@ -7,6 +7,8 @@ mod neighbourhood;
 mod planner;
 mod record;
 mod repair;
+mod rounding;
+mod sizing;
 mod stand_in;
 mod strategies;
 mod task;
@@ -22,6 +24,8 @@ use crate::solver::local::classic::Construction;
 use crate::solver::local::{Effort, Prepared, default_start};
 use record::Record;
 
+/// Of the root's solve in a large problem.
+const LARGE_ROOT_ITERATIONS: usize = 70;
 /// The solve for duals: the seconds that it may take past a stop, and a trust radius that keeps it at the incumbent.
 const DUALS_SECONDS: f64 = 0.1;
 const DUALS_RADIUS: f64 = 1e-2;
@@ -35,21 +39,27 @@ pub fn solve(prepared: &Prepared, controls: &Controls, monitor: &Monitor, from: 
         monitor.message("the relaxation is convex");
     }
     let (mut record, mut worker) = (Record::new(&setting, monitor, from), Worker::new(&setting, monitor, 0));
-    let root = begin(from, &mut worker);
-    record.enter(std::mem::take(&mut worker.findings));
-    record.report();
-    if !record.is_over() {
-        match controls.integer_strategy() {
-            MipStrategy::Auto => combined::search(&setting, root.clone(), &mut record, monitor),
-            MipStrategy::SlpInMip => strategies::slp_in_mip(root.clone(), &mut worker, &mut record),
-            MipStrategy::MipInSlp => strategies::mip_in_slp(root.clone(), &mut worker, &mut record),
-            MipStrategy::SlpMipSlp => strategies::slp_mip_slp(root.clone(), &mut worker, &mut record),
+    let mut solved_root = None;
+    let mut root = |worker: &mut Worker, record: &mut Record| -> Candidate {
+        let root = solved_root.get_or_insert_with(|| begin(from, worker)).clone();
+        record.enter(std::mem::take(&mut worker.findings));
+        record.report();
+        root
+    };
+    let strategy = controls.integer_strategy();
+    if strategy != MipStrategy::Auto {
+        let root = root(&mut worker, &mut record);
+        match strategy {
+            _ if record.is_over() => {}
+            MipStrategy::MipInSlp => strategies::mip_in_slp(root, &mut worker, &mut record),
+            MipStrategy::SlpMipSlp => strategies::slp_mip_slp(root, &mut worker, &mut record),
+            _ => strategies::slp_in_mip(root, &mut worker, &mut record),
         }
     }
-    match (controls.integer_strategy(), controls.method) {
-        (MipStrategy::Auto, _) => {}
-        (_, Method::Global) => combined::search(&setting, root.clone(), &mut record, monitor),
-        _ => strategies::prove(&mut worker, &mut record),
+    if strategy == MipStrategy::Auto || controls.method == Method::Global {
+        combined::search(&setting, |record| root(&mut worker, record), &mut record, monitor);
+    } else {
+        strategies::prove(&mut worker, &mut record);
     }
     // A node that the limit cut short looks like one with no solution, so a stopped search has not finished.
     record.has_finished &= !monitor.should_stop();
@@ -60,7 +70,7 @@ pub fn solve(prepared: &Prepared, controls: &Controls, monitor: &Monitor, from: 
     if record.prover.is_out_of_memory() {
         monitor.message(prover::OUT_OF_MEMORY);
     }
-    let mut conclusion = conclude(&record, best, root);
+    let mut conclusion = conclude(&record, best, solved_root);
     conclusion.solution.attributes.extend(setting.classic.iter().flat_map(Construction::call_counts));
     let has_chosen = controls.method == Method::Auto && !monitor.should_stop() && record.nodes_left() > 0;
     conclusion.solution.has_left_gap = has_chosen && prepared.problem.functions.is_empty();
@@ -88,10 +98,20 @@ fn begin(from: Option<&Checkpoint>, worker: &mut Worker) -> Candidate {
         worker.offer_values(setting.root.decided(setting.problem, &start.values).clamped(&start.values));
         worker.complete(&start);
     }
-    let root = worker.relax(&start, &setting.root, Place::Depth(0), Effort { thorough: true, ..Effort::COLD });
+    // Other methods need no root, so a large problem does not keep them waiting for a good one.
+    let effort = if setting.is_large {
+        Effort { iterations: LARGE_ROOT_ITERATIONS, ..Effort::COLD }
+    } else {
+        Effort { thorough: true, ..Effort::COLD }
+    };
+    let root = worker.relax(&start, &setting.root, Place::Depth(0), effort);
     if root.violation.is_finite() && setting.controls.integer_strategy() == MipStrategy::Auto {
         worker.name = "rounding";
-        worker.complete(&root.state);
+        if !setting.is_large {
+            worker.complete(&root.state);
+        } else {
+            rounding::round(root.clone(), 1, worker);
+        }
     }
     root
 }
@@ -104,23 +124,34 @@ fn with_duals(best: &Candidate, worker: &mut Worker) -> Candidate {
     let problem = worker.setting.problem;
     let region = Region::of(problem).decided(problem, best.values());
     worker.linger(DUALS_SECONDS);
+    worker.resume(best);
+    worker.is_exact = true;
     let point = worker.relax(&best.state, &region, Place::Leaf, Effort { radius: DUALS_RADIUS, ..Effort::WARM });
     let point = worker.offer(point);
     let is_as_good = point.is_valid()
         && point.objective
             <= best.objective + DUALS_OBJECTIVE_TOLERANCE * best.objective.abs().max(LEAST_OBJECTIVE_MAGNITUDE);
-    if is_as_good { point } else { best.clone() }
+    if is_as_good {
+        return point;
+    }
+    // A point from an excerpt has no duals of its own, and those of an LP beside it are the nearest to be had.
+    let has_duals = best.duals.iter().any(|&dual| dual != 0.0) || !worker.setting.is_large;
+    Candidate { duals: if has_duals { best.duals.clone() } else { point.duals }, ..best.clone() }
 }
 
-fn conclude(record: &Record, best: Option<Candidate>, root: Candidate) -> Conclusion {
+fn conclude(record: &Record, best: Option<Candidate>, root: Option<Candidate>) -> Conclusion {
     let has_finished = record.has_finished || record.gap_is_closed();
     let (status, point) = match (&record.unbounded, best) {
         (Some(point), _) => (Status::Feasible, Some(point.clone())),
         (_, Some(best)) => (if has_finished { Status::LocallyOptimal } else { Status::Feasible }, Some(best)),
         _ => {
-            let point = record.nearest_miss.clone().unwrap_or(root);
-            let failure = if point.violation.is_finite() { Status::LocallyInfeasible } else { Status::Error };
-            (if has_finished { failure } else { Status::Limit }, Some(point))
+            let point = record.nearest_miss.clone().or(root);
+            let failure = if point.as_ref().is_some_and(|point| point.violation.is_finite()) {
+                Status::LocallyInfeasible
+            } else {
+                Status::Error
+            };
+            (if has_finished { failure } else { Status::Limit }, point)
         }
     };
     let (values, duals) = point.map_or(Default::default(), |point| (point.values().to_vec(), point.duals));

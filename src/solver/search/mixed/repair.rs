@@ -1,24 +1,32 @@
 //! Finds a first solution by searching a copy of the problem in which rows may be broken, for the least breakage.
 
 use super::neighbourhood::{INITIAL_FREE_SHARE, Means, Walk};
+use super::rounding::round;
 use super::task::plant;
 use crate::model::{Body, Problem, Sense, Variable};
 use crate::solver::local::{Effort, Prepared};
+use crate::solver::search::multistart::random_start;
 use crate::solver::search::setting::Setting;
 use crate::solver::search::tree::{BranchAndBound, LocalNodes, PseudoCosts, Rule};
-use crate::solver::search::worker::{Candidate, Worker, start_at};
+use crate::solver::search::worker::{Candidate, Place, Worker, start_at};
 use std::sync::OnceLock;
 
 /// Turns without a gain, after which the search starts afresh.
 const PATIENCE: usize = 8;
 /// A turn is a gain if it leaves less than this share of the infeasibility.
 const SUFFICIENT_DECREASE: f64 = 0.99;
+/// In a large problem, all but one neighbourhood in this many are blocks.
+const WITHOUT_BLOCKS_ONE_IN: u8 = 3;
+const MEANS: [Means; 4] = [Means::Relaxation, Means::Tree, Means::OneSide, Means::Linearisation];
 /// A sum of slacks that counts as none.
 const SLACK_TOLERANCE: f64 = 1e-7;
 /// The search for a first point: its node limit, which grows with the depth of a dive, and its work in turns.
 const FIRST_POINT_NODES: usize = 50;
 const FIRST_POINT_NODES_PER_CHOICE: usize = 3;
 const FIRST_POINT_BUDGETS: f64 = 5.0;
+/// A large problem first tries to round a short solve, in stages.
+const FIRST_POINT_ITERATIONS: usize = 20;
+const FIRST_POINT_STAGES: usize = 5;
 
 /// Each part is built on first use, since most problems need none of them.
 pub struct Elastic<'a> {
@@ -82,10 +90,14 @@ impl Repair {
                 first_point(&mut worker).map(|base| Walk::new(base, INITIAL_FREE_SHARE, PseudoCosts::default()));
         }
         if let Some(walk) = &mut self.walk {
+            walk.seeks_costs = true;
             while worker.may_go_on() && walk.base.objective > SLACK_TOLERANCE {
-                let means = if setting.is_convex || worker.random.bool() { Means::Relaxation } else { Means::Tree };
+                let means =
+                    if setting.is_convex { Means::Relaxation } else { MEANS[worker.random.usize(..MEANS.len())] };
+                walk.takes_blocks = setting.is_large && worker.random.u8(..WITHOUT_BLOCKS_ONE_IN) > 0;
                 walk.step(means, &mut worker);
             }
+            walk.finish(&mut worker);
             self.idle_turns = if walk.base.objective < SUFFICIENT_DECREASE * before { 0 } else { self.idle_turns + 1 };
             if walk.base.objective < before {
                 real.complete(&start_at(walk.base.values()[..real.setting.problem.variables.len()].to_vec()));
@@ -103,6 +115,14 @@ impl Repair {
 fn first_point(worker: &mut Worker) -> Option<Candidate> {
     let (setting, nodes) =
         (worker.setting, FIRST_POINT_NODES + FIRST_POINT_NODES_PER_CHOICE * worker.setting.choices.len());
+    if setting.is_large && !setting.is_convex {
+        let effort = Effort { iterations: FIRST_POINT_ITERATIONS, ..Effort::COLD };
+        let start = start_at(random_start(setting.prepared, &setting.root, &setting.interior, &mut worker.random));
+        let relaxed = worker.relax(&start, &setting.root, Place::Depth(0), effort);
+        if let Some(point) = round(relaxed, FIRST_POINT_STAGES, worker).filter(Candidate::is_valid) {
+            return Some(point);
+        }
+    }
     if setting.is_convex || worker.random.bool() {
         let goes_on = |worker: &Worker, found: Option<&Candidate>| {
             found.is_none() && worker.findings.work < FIRST_POINT_BUDGETS * worker.budget

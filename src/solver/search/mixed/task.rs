@@ -4,6 +4,8 @@ use super::linearised::{alternate, pump};
 use super::master::Master;
 use super::neighbourhood::{Means, Walk};
 use super::repair::{Elastic, Repair};
+use super::rounding::round;
+use super::sizing::Sizing;
 use super::stand_in::CutPool;
 use crate::solver::local::Effort;
 use crate::solver::lp::MipSettings;
@@ -24,6 +26,9 @@ const DIVE_NODES_PER_CHOICE: usize = 3;
 /// One dive in this many rounds to the nearest integer.
 const NEAREST_DIVE_ONE_IN: u8 = 3;
 
+/// The solves over which one rounding is spread.
+const ROUNDING_STAGES: std::ops::Range<usize> = 2..10;
+
 /// Each holds what it keeps between turns.
 pub enum Method<'a> {
     Tree(Option<Box<BranchAndBound<'a>>>),
@@ -34,9 +39,12 @@ pub enum Method<'a> {
     Master(Box<Master>),
     Linearisation,
     Pump,
+    Rounding,
     Repair(Box<Repair>),
+    Sizing(Box<Sizing>),
     Walk {
         means: Means,
+        takes_blocks: bool,
         share: f64,
         costs: PseudoCosts,
     },
@@ -50,6 +58,10 @@ pub struct Snapshot<'a> {
     pub root: Candidate,
     /// The best solutions.
     pub elite: Vec<Candidate>,
+    /// Two gains that were made side by side, put together.
+    pub graft: Option<Vec<f64>>,
+    /// Whether the incumbent has improved of late.
+    pub is_gaining: bool,
     pub nodes_left: usize,
     pub elastic: &'a Elastic<'a>,
 }
@@ -64,7 +76,12 @@ impl<'a> Method<'a> {
             Self::Master(_) => "outer approximation",
             Self::Linearisation => "linearisation",
             Self::Pump => "feasibility pump",
+            Self::Rounding => "rounding",
             Self::Repair(_) => "repair",
+            Self::Sizing(_) => "sizing",
+            Self::Walk { means: Means::Relaxation, takes_blocks: true, .. } => "block tree of LPs",
+            Self::Walk { means: Means::Linearisation, takes_blocks: true, .. } => "block linearisation",
+            Self::Walk { takes_blocks: true, .. } => "block tree",
             Self::Walk { means: Means::Tree, .. } => "neighbourhood tree",
             Self::Walk { means: Means::Kick, .. } => "forced change",
             Self::Walk { means: Means::Relaxation, .. } => "neighbourhood tree of LPs",
@@ -76,8 +93,8 @@ impl<'a> Method<'a> {
     /// A copy, for the methods that can have several turns at once.
     pub fn twin(&self) -> Option<Self> {
         match self {
-            Self::Walk { means, share, costs } => {
-                Some(Self::Walk { means: *means, share: *share, costs: costs.clone() })
+            Self::Walk { means, takes_blocks, share, costs } => {
+                Some(Self::Walk { means: *means, takes_blocks: *takes_blocks, share: *share, costs: costs.clone() })
             }
             Self::Proof(_) => Some(Self::Proof(None)),
             _ => None,
@@ -93,7 +110,9 @@ impl<'a> Method<'a> {
                 LocalNodes { start: start.state.clone(), first: Effort::WARM, is_careful: rule == Rule::PseudoCost };
             Box::new(BranchAndBound::local(setting, solver, &setting.root, rule, f64::INFINITY))
         };
+        worker.resume(&snapshot.root);
         match self {
+            Self::Sizing(sizing) => sizing.run(snapshot.elite.first().unwrap_or(&snapshot.root), worker),
             Self::Tree(tree) => {
                 tree.get_or_insert_with(|| rooted(&snapshot.root, Rule::PseudoCost)).grow(snapshot.nodes_left, worker)
             }
@@ -114,18 +133,29 @@ impl<'a> Method<'a> {
                 alternate(start, &setting.root, &mut snapshot.pool, LINEARISATION_ROUNDS, settings, worker);
             }
             Self::Pump => pump(&relaxed_start(&snapshot, is_first, worker), &mut snapshot.pool, worker),
+            Self::Rounding => {
+                let start = relaxed_start(&snapshot, is_first || worker.random.bool(), worker);
+                round(start, worker.random.usize(ROUNDING_STAGES), worker);
+            }
             Self::Repair(repair) => repair.run(snapshot.elastic, worker),
-            Self::Walk { means, share, costs } => {
-                let pick = if worker.random.f64() < ELITE_BASE_CHANCE {
+            Self::Walk { means, takes_blocks, share, costs } => {
+                let pick = if worker.random.f64() < ELITE_BASE_CHANCE && !(setting.is_large && snapshot.is_gaining) {
                     worker.random.usize(..snapshot.elite.len())
                 } else {
                     0
                 };
-                let mut walk = Walk::new(snapshot.elite.remove(pick), *share, std::mem::take(costs));
+                let mut base = snapshot.elite.remove(pick);
+                worker.resume(&base);
+                worker.findings.origin = Some(base.clone());
+                let grafted = snapshot.graft.and_then(|x| worker.complete(&start_at(x)));
+                base = grafted.filter(|point| point.is_valid() && point.objective < base.objective).unwrap_or(base);
+                let mut walk = Walk::new(base, *share, std::mem::take(costs));
+                walk.takes_blocks = *takes_blocks;
                 (walk.guides, walk.pool) = (snapshot.elite.into_iter().chain([snapshot.root]).collect(), snapshot.pool);
                 while worker.may_go_on() {
                     walk.step(*means, worker);
                 }
+                walk.finish(worker);
                 (*share, *costs) = (walk.share, walk.costs);
             }
         }

@@ -45,7 +45,7 @@ const NEAR_EVIDENCE: f64 = 0.25;
 const EVIDENCE: f64 = 6.5;
 const EVIDENCE_FOR_ONLY_OPTIMUM: f64 = 4.5;
 const EVIDENCE_WHEN_DEAR: f64 = 3.0;
-const CHEAP_WORK: f64 = 8e6;
+const CHEAP_WORK: f64 = 5e6;
 const DEAR_WORK: f64 = 1.5e8;
 /// With only one optimum seen: the work for each further start and for all of them, in that of the first.
 const START_OVER_FIRST: f64 = 2.0;
@@ -188,6 +188,7 @@ impl Ledger {
             work: 0.0,
             history: Vec::new(),
             unsettled: Vec::new(),
+            basis: None,
         };
         let best = self.best_value();
         if best.is_none_or(|best| candidate.objective < best - ADOPTED * best.abs().max(LEAST_MAGNITUDE))

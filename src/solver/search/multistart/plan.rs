@@ -28,6 +28,10 @@ const MATCH_REWARD: f64 = 0.5;
 const VALID_REWARD: f64 = 0.2;
 const HEAD_START_PER_NONZERO: f64 = 1e-3;
 
+/// A bilinear model this large may not finish a relaxed start in time, so it first gets a valid point, with this work.
+const DEAR_MODEL_NONZEROS: usize = 40_000;
+const LANDING_WORK_PER_NONZERO: f64 = 1e4;
+
 pub struct Plan {
     pub start: Vec<f64>,
     pub effort: Effort,
@@ -66,6 +70,7 @@ pub struct Planner<'a> {
     kinds: Vec<Kind>,
     planned: usize,
     is_bilinear: bool,
+    lands_first: bool,
 }
 
 impl<'a> Planner<'a> {
@@ -85,7 +90,9 @@ impl<'a> Planner<'a> {
             .iter()
             .flat_map(|&manner| [Origin::NearBest, Origin::Anywhere].map(|origin| kind(origin, manner)))
             .collect();
-        Self { prepared, controls, from, kinds, planned: 0, is_bilinear }
+        let lands_first =
+            is_bilinear && prepared.nonzeros() >= DEAR_MODEL_NONZEROS && from.is_none() && controls.starts == 0;
+        Self { prepared, controls, from, kinds, planned: 0, is_bilinear, lands_first }
     }
 
     /// How many starts may be under way at once. Large models get few starts, so each should know of the last ones.
@@ -104,7 +111,23 @@ impl<'a> Planner<'a> {
             return None;
         }
         self.planned = number + 1;
-        Some(if is_first { self.first() } else { self.later(number, ledger) })
+        Some(match number {
+            0 if self.lands_first => self.landing(),
+            1 if self.lands_first => self.first(),
+            _ if is_first => self.first(),
+            _ => self.later(number, ledger),
+        })
+    }
+
+    /// A short solve that keeps to the rows.
+    fn landing(&self) -> Plan {
+        let work = LANDING_WORK_PER_NONZERO * self.prepared.nonzeros() as f64;
+        Plan {
+            start: default_start(self.prepared),
+            effort: Effort { work, ..Effort::COLD },
+            is_near_best: false,
+            kind: None,
+        }
     }
 
     fn first(&self) -> Plan {

@@ -55,6 +55,13 @@ struct Histories {
     overall: [History; 2],
 }
 
+impl Histories {
+    fn renumbered(&self, key: impl Fn(usize) -> Option<usize>) -> Self {
+        let small = self.by_key.iter().filter(|(old, _)| u32::try_from(**old).is_ok());
+        Self { by_key: small.filter_map(|(&old, &halves)| Some((key(old)?, halves))).collect(), overall: self.overall }
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct PseudoCosts {
     all: Histories,
@@ -73,6 +80,15 @@ impl PseudoCosts {
         };
         fork.recent.by_key.into_iter().for_each(|(key, halves)| add(self.all.by_key.entry(key).or_default(), halves));
         add(&mut self.all.overall, fork.recent.overall);
+    }
+
+    /// A fork for another problem, which has the splits that `key` gives a number.
+    pub fn renumbered(&self, key: impl Fn(usize) -> Option<usize>) -> Self {
+        Self { all: self.all.renumbered(key), recent: Histories::default() }
+    }
+
+    pub fn merge_renumbered(&mut self, fork: Self, key: impl Fn(usize) -> Option<usize>) {
+        self.merge(Self { all: Histories::default(), recent: fork.recent.renumbered(key) });
     }
 
     /// `loss` is `None` for a half that was empty.

@@ -16,7 +16,7 @@ pub use driver::BranchAndBound;
 pub use leaf::is_promising;
 pub use lending::Part;
 pub use local::LocalNodes;
-pub use node::{Branching, Node, Parent, Verdict};
+pub use node::{Branching, Node, Parent, Start, Verdict};
 pub use relaxed::RelaxedNodes;
 
 use crate::interval::Region;

@@ -2,6 +2,7 @@
 
 use crate::interval::Region;
 use crate::model::Checkpoint;
+use crate::solver::lp::Basis;
 use crate::solver::relax::{Bound, WarmStart};
 use crate::solver::search::discrete::Split;
 use std::cmp::Ordering;
@@ -11,6 +12,8 @@ use std::sync::Arc;
 pub enum Start {
     Point(Arc<Checkpoint>),
     Basis(WarmStart),
+    /// Of an LP that stays the same.
+    Standings(Basis),
 }
 
 /// What two halves share of their parent. The start holds only within the box.
@@ -25,6 +28,7 @@ impl Parent {
             + match &self.start {
                 Some(Start::Point(state)) => size_of_val(&state.values[..]) * (1 + state.state.len()),
                 Some(Start::Basis(start)) => start.bytes(),
+                Some(Start::Standings(basis)) => basis.columns.len() + basis.rows.len(),
                 None => 0,
             }
     }

@@ -1,5 +1,7 @@
 //! Large neighbourhood search: holds most choices as they are in a solution, and searches the rest.
 
+mod block;
+mod excerpt;
 mod selection;
 
 use super::linearised::alternate;
@@ -31,6 +33,11 @@ const SHARE_SHRINKAGE: f64 = 0.85;
 /// Each neighbourhood varies that share by a random factor: the least, and the width of its range.
 const LEAST_SHARE_FACTOR: f64 = 0.7;
 const SHARE_FACTOR_RANGE: f64 = 0.6;
+/// The most separate blocks in one neighbourhood.
+const MOST_BLOCKS: usize = 2;
+/// Where blocks grow from slacks: one in how many does not, and the size of one that counts as zero.
+const ANY_SEED_ONE_IN: u8 = 5;
+const NEGLIGIBLE_SLACK: f64 = 1e-8;
 /// On a problem that is not convex, one search in this many keeps near the base, or starts from a perturbed point.
 const STAY_NEAR_ONE_IN: u8 = 3;
 const PERTURB_ONE_IN: u8 = 3;
@@ -62,6 +69,12 @@ pub struct Walk {
     /// The share of the choices that is set free. It grows while searches finish, and shrinks while they do not.
     pub share: f64,
     pub costs: PseudoCosts,
+    /// Whether what is free is a block, outside which continuous variables are held too.
+    pub takes_blocks: bool,
+    /// Whether the objective is a sum of slacks, so that blocks should grow from those that are not zero.
+    pub seeks_costs: bool,
+    /// Whether the base is from an excerpt, and has not been solved for as a whole since.
+    is_rough: bool,
 }
 
 /// A solution, if one was found, and whether the search finished.
@@ -69,43 +82,25 @@ type Searched = (Option<Candidate>, bool);
 
 impl Walk {
     pub fn new(base: Candidate, share: f64, costs: PseudoCosts) -> Self {
-        Self { base, guides: Vec::new(), pool: CutPool::default(), share, costs }
+        Self {
+            base,
+            guides: Vec::new(),
+            pool: CutPool::default(),
+            share,
+            costs,
+            takes_blocks: false,
+            seeks_costs: false,
+            is_rough: false,
+        }
     }
 
     /// Searches one neighbourhood, and moves to anything in it that is better.
     pub fn step(&mut self, means: Means, worker: &mut Worker) {
-        let (setting, x) = (worker.setting, self.base.values());
-        let count = (self.share
-            * (LEAST_SHARE_FACTOR + SHARE_FACTOR_RANGE * worker.random.f64())
-            * setting.choices.len() as f64)
-            .ceil() as usize;
-        let is_free =
-            selection::free_choices(setting, x, &self.guides, count.max(LEAST_FREE_CHOICES), &mut worker.random);
-        let mut region = setting.root.clone();
-        setting.choices.iter().filter(|&&j| !is_free[j]).for_each(|&j| setting.hold(&mut region, j, x));
-        if means == Means::OneSide {
-            selection::hold_one_side(setting, &mut region, x, &mut worker.random);
-        } else if means == Means::Relaxation && !setting.is_convex && worker.random.u8(..STAY_NEAR_ONE_IN) == 0 {
-            selection::stay_near(setting, &mut region, x, 0.5 * worker.random.f64());
-        }
+        let (setting, region) = (worker.setting, self.select(means, worker));
         let target = setting.gap.cutoff(self.base.objective);
-        let (found, has_finished) = match means {
-            _ if !worker.propagate(&mut region) => (None, true),
-            Means::Tree | Means::Kick => self.by_tree(means == Means::Kick, region, target, worker),
-            Means::Relaxation | Means::OneSide => {
-                self.by_relaxation(means == Means::Relaxation, &region, target, worker)
-            }
-            Means::Linearisation => {
-                let settings = MipSettings {
-                    nodes: LINEARISATION_NODES,
-                    relative_gap: LINEARISATION_GAP,
-                    ..MipSettings::heuristic()
-                };
-                (
-                    alternate(self.base.clone(), &region, &mut self.pool, LINEARISATION_ROUNDS, settings, worker),
-                    worker.random.bool(),
-                )
-            }
+        let (found, has_finished) = match setting.is_large {
+            true => self.search_excerpt(means, &region, target, worker),
+            false => self.search(means, region, target, worker),
         };
         let found = found.filter(|point| point.objective < target);
         let factor = match (has_finished, &found) {
@@ -113,8 +108,76 @@ impl Walk {
             (true, Some(_)) => 1.0,
             (false, _) => SHARE_SHRINKAGE,
         };
+        // A large problem has fewer searches to learn from.
+        let factor = if setting.is_large { factor * factor } else { factor };
         self.share = (factor * self.share).clamp(2.0 / (setting.choices.len() + 2) as f64, 1.0);
-        found.into_iter().for_each(|point| self.base = point);
+        if let Some(point) = found {
+            self.base = Candidate { basis: point.basis.clone().or(self.base.basis.take()), ..point };
+        }
+    }
+
+    /// Lets what the excerpts held follow their gains.
+    pub fn finish(&mut self, worker: &mut Worker) {
+        if std::mem::take(&mut self.is_rough) {
+            worker.resume(&self.base);
+            worker.complete(&self.base.state);
+        }
+    }
+
+    fn select(&self, means: Means, worker: &mut Worker) -> Region {
+        let (setting, x, random) = (worker.setting, self.base.values(), &mut worker.random);
+        let share = self.share * (LEAST_SHARE_FACTOR + SHARE_FACTOR_RANGE * random.f64());
+        // An excerpt finds its own implied bounds.
+        let mut region = if setting.is_large { Region::of(setting.problem) } else { setting.root.clone() };
+        let is_free = if self.takes_blocks {
+            let seeds = random.usize(1..=MOST_BLOCKS);
+            let seeds = match self.seeks_costs && random.u8(..ANY_SEED_ONE_IN) > 0 {
+                true => {
+                    let costly = setting.problem.objective().linear.iter().map(|entry| entry.0 as usize);
+                    random.choose_multiple(costly.filter(|&j| x[j] > NEGLIGIBLE_SLACK), 1)
+                }
+                false => random.choose_multiple(setting.choices.iter().copied(), seeds),
+            };
+            worker.findings.work += block::WORK_PER_NONZERO * setting.prepared.nonzeros() as f64;
+            block::grow(setting.prepared, &seeds, (share * x.len() as f64).ceil() as usize, random)
+        } else {
+            let count = (share * setting.choices.len() as f64).ceil() as usize;
+            selection::free_choices(setting, x, &self.guides, count.max(LEAST_FREE_CHOICES), random)
+        };
+        setting.choices.iter().filter(|&&j| !is_free[j]).for_each(|&j| setting.hold(&mut region, j, x));
+        match means {
+            Means::OneSide => selection::hold_one_side(setting, &mut region, x, random),
+            _ if self.takes_blocks && random.bool() => block::hold_all(setting.prepared, &is_free, x, &mut region),
+            _ if self.takes_blocks => block::hold_factors(setting.prepared, &is_free, x, &mut region),
+            _ => {}
+        }
+        region
+    }
+
+    fn search(&mut self, means: Means, mut region: Region, target: f64, worker: &mut Worker) -> Searched {
+        let setting = worker.setting;
+        if means == Means::Relaxation && !setting.is_convex && worker.random.u8(..STAY_NEAR_ONE_IN) == 0 {
+            selection::stay_near(setting, &mut region, self.base.values(), 0.5 * worker.random.f64());
+        }
+        match means {
+            _ if !worker.propagate(&mut region) => (None, true),
+            Means::Tree | Means::Kick => self.by_tree(means == Means::Kick, region, target, worker),
+            Means::Relaxation | Means::OneSide => {
+                self.by_relaxation(means == Means::Relaxation, &region, target, worker)
+            }
+            Means::Linearisation => {
+                let settings = MipSettings {
+                    cutoff: target,
+                    nodes: LINEARISATION_NODES,
+                    relative_gap: LINEARISATION_GAP,
+                    ..MipSettings::heuristic()
+                };
+                let before = worker.findings.unfinished_proposals;
+                let found =
+                    alternate(self.base.clone(), &region, &mut self.pool, LINEARISATION_ROUNDS, settings, worker);
+                (found, worker.findings.unfinished_proposals == before)
+            }
+        }
     }
 
     fn by_tree(&mut self, is_forced: bool, mut region: Region, target: f64, worker: &mut Worker) -> Searched {

@@ -1,0 +1,41 @@
+//! Adds up the like entries of a body that substitution has made. What rounding leaves of entries that cancel must
+//! go, or a row that always holds would fix a variable.
+
+use crate::model::{Binary, Body, Formulas, Node, NodeId};
+
+/// As shares of its addends: a sum that is only rounding, and one that the rows' tolerance could hide.
+const CANCELLED: f64 = 1e-14;
+const NEARLY_CANCELLED: f64 = 1e-6;
+
+/// Returns whether something nearly cancelled, and yet stays.
+pub fn add_up(body: &mut Body, formulas: &Formulas) -> bool {
+    let factors = |term: NodeId| match formulas.node(term) {
+        Node::Binary(Binary::Multiply, a, b) => match (formulas.node(a), formulas.node(b)) {
+            (Node::Variable(a), Node::Variable(b)) => Some((a.min(b), a.max(b))),
+            _ => None,
+        },
+        _ => None,
+    };
+    body.terms.sort_by_key(|term| factors(term.0));
+    for alike in body.terms.chunk_by_mut(|a, b| factors(a.0).is_some() && factors(a.0) == factors(b.0)) {
+        let first = alike[0].0;
+        alike.iter_mut().for_each(|term| term.0 = first);
+    }
+    let is_doubtful = cancel(&mut body.linear) | cancel(&mut body.terms);
+    body.merge();
+    is_doubtful
+}
+
+fn cancel<Key: Copy + Ord>(entries: &mut [(Key, f64)]) -> bool {
+    let mut is_doubtful = false;
+    entries.sort_by_key(|entry| entry.0);
+    for alike in entries.chunk_by_mut(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
+        let (sum, size) = alike.iter().fold((0.0, 0.0), |(sum, size), entry| (sum + entry.1, size + entry.1.abs()));
+        if f64::abs(sum) < CANCELLED * size {
+            alike.iter_mut().for_each(|entry| entry.1 = 0.0);
+        } else {
+            is_doubtful |= f64::abs(sum) < NEARLY_CANCELLED * size;
+        }
+    }
+    is_doubtful
+}

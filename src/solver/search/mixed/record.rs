@@ -16,7 +16,7 @@ const REPORTED_GAIN: f64 = 1e-8;
 /// Solutions that differ in no more than one choice in this many compete for one place in the elite.
 const CHOICES_PER_DIFFERENCE: usize = 25;
 /// The work to spend without a gain, for each Jacobian entry and within bounds, and the work in
-/// all as a multiple of that.
+/// all as a multiple of that. A large problem may spend all of it on a first solution.
 const PATIENCE_PER_NONZERO: f64 = 2e6;
 const LEAST_PATIENCE: f64 = 3e10;
 const MOST_PATIENCE: f64 = 3e11;
@@ -80,7 +80,9 @@ impl<'a> Record<'a> {
     pub fn has_stalled(&self) -> bool {
         let patience =
             (PATIENCE_PER_NONZERO * self.setting.prepared.nonzeros() as f64).clamp(LEAST_PATIENCE, MOST_PATIENCE);
-        self.work - self.work_at_last_gain > patience || self.work > MOST_WORK_OVER_PATIENCE * patience
+        let is_empty_handed = self.setting.is_large && self.elite.is_empty();
+        self.work - self.work_at_last_gain > patience && !is_empty_handed
+            || self.work > MOST_WORK_OVER_PATIENCE * patience
     }
 
     /// Whether a proof or a limit ends the search. Except in a global search, so does a long stretch without a gain.

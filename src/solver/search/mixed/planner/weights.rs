@@ -42,7 +42,7 @@ const LINEARISATION_WEIGHTS: Weights = (0.0, 0.4);
 const RELAXATION_WALK_WEIGHTS: Weights = (3.0, 1.0);
 const LINEARISATION_WALK_WEIGHTS: Weights = (0.0, 0.6);
 const OTHER_WALK_WEIGHTS: Weights = (0.3, 1.0);
-/// In a large problem with a solution, what is left of the weights of the methods that work on all of it.
+/// While a large problem gains, what is left of the weights of the methods that work on all of it.
 const LARGE_WHOLE_SHARE: f64 = 0.25;
 /// Of each of two searches over sizes, until so many of its simulations in a row have failed.
 const SIZING_WEIGHT: f64 = 8.0;
@@ -115,7 +115,10 @@ impl Planner<'_> {
             Method::Walk { means: Means::Linearisation, .. } => LINEARISATION_WALK_WEIGHTS,
             Method::Walk { .. } => OTHER_WALK_WEIGHTS,
         };
-        let is_outsized = self.setting.is_large && has_solution && !matches!(method, Method::Walk { .. });
+        let is_outsized = self.setting.is_large
+            && has_solution
+            && self.idle_turns < GAINING_TURNS
+            && !matches!(method, Method::Walk { .. });
         (if self.setting.is_convex { convex } else { other }) * if is_outsized { LARGE_WHOLE_SHARE } else { 1.0 }
     }
 }

@@ -64,6 +64,8 @@ except ChildProcessError:
 def test_a_solve_leaves_the_gil_and_the_pipes_alone_and_ends_at_ctrl_c(tmp_path):
     script = f"""
 import os, signal, threading, time, slpc
+# A shell starts a background job with the signal ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 reader, writer = os.pipe()
 os.set_inheritable(writer, True)
 def has_child():

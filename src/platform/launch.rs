@@ -65,7 +65,7 @@ pub fn launch() -> io::Result<(UnixStream, Process)> {
         let is_plain = !file.to_string_lossy().contains([' ', ':']);
         command.args(["-c", ""]).stdout(std::fs::File::open(&file)?);
         let mut preloaded = std::env::var_os("LD_PRELOAD").unwrap_or_default();
-        preloaded.extend([" ".into(), if is_plain { file.into() } else { OsString::from("/proc/self/fd/1") }]);
+        preloaded.extend([":".into(), if is_plain { file.into() } else { OsString::from("/proc/self/fd/1") }]);
         command.env("LD_PRELOAD", preloaded);
     }
     // In a group of its own, the terminal's Ctrl-C does not reach it.

@@ -33,7 +33,7 @@ fn run(name: &str, source: &str) -> Run {
     let mut program = Command::new("env");
     program.args(runner.split_whitespace()).arg(folder.path(name));
     let run = succeed(program.current_dir(folder.path("")).env("LD_LIBRARY_PATH", library_folder()));
-    // What valgrind finds in the process that runs CBC shows only here.
+    assert!(!run.stdout.contains("CBC cannot be started"), "{}", run.stdout);
     assert_eq!(run.stderr, "");
     run
 }
@@ -48,8 +48,9 @@ macro_rules! programs {
     )*};
 }
 
-programs!(polygon, functions, callbacks, integers, entities, formulae, parameters, files, errors, versions, manual);
-programs!(guest);
+programs!(
+    polygon, functions, callbacks, integers, entities, formulae, parameters, files, errors, versions, manual, guest
+);
 
 #[test]
 fn the_example_in_the_docs_runs() {

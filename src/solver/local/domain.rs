@@ -5,7 +5,8 @@ use crate::interpreter::{NO_QUERIES, interpret_nodes};
 use crate::model::{Binary, Body, Formulas, Node, NodeId, Problem, Sense, Unary, Variable};
 use crate::solver::presolve::certain_nodes;
 
-const UNDERFLOW: f64 = 1e-280;
+/// Nearer to a pole than about this, a slope overflows.
+const UNDERFLOW: f64 = 1e-140;
 /// A variable below this power of that may put a product of variables on a pole.
 const UNDERFLOW_ROOT: f64 = 0.25;
 /// How far inside its domain an operand is put.
@@ -160,4 +161,14 @@ pub fn entry_problem(problem: &Problem, node_values: &[f64]) -> Option<Problem> 
         }
     }
     is_outside.then_some(entry)
+}
+
+#[test]
+fn a_divisor_whose_square_underflows_rests_on_its_pole() {
+    let mut problem = Problem::default();
+    problem.variables = vec![Variable::new(0.0, 1.0)];
+    let (one, x) = (problem.formulas.constant(1.0), problem.formulas.variable(0));
+    let terms = vec![(problem.formulas.binary(Binary::Divide, one, x), 1.0)];
+    problem.set_objective(Sense::Maximize, Body { terms, ..Body::default() });
+    assert!(rests_on_pole(&problem, &[1e-157]) && !rests_on_pole(&problem, &[1e-30]));
 }

@@ -4,7 +4,7 @@ from typing import TypeAlias, final
 __version__: str
 
 _Label: TypeAlias = str | int
-_Column: TypeAlias = tuple[Sequence[_Label], bytes]
+_Column: TypeAlias = tuple[list[_Label], bytes]
 _Values: TypeAlias = bytes | Sequence[str | float | None]
 
 @final

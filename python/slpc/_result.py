@@ -4,7 +4,7 @@ import functools
 import html
 import importlib
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from slpc._core import Solved
@@ -73,8 +73,8 @@ class Result:
         page = html.escape(self._solved.shown(is_page=True))
         return f'<iframe sandbox="allow-scripts" style="width:100%;height:640px;border:0" srcdoc="{page}"></iframe>'
 
-    def _restored(self, labels: Sequence[Any]) -> list[Any]:
-        return [self._originals.get(label, label) for label in labels] if self._originals else list(labels)
+    def _restored(self, labels: list[Any]) -> list[Any]:
+        return [self._originals.get(label, label) for label in labels] if self._originals else labels
 
     def _entries(self, name: str, *, are_duals: bool) -> Any:
         titles, columns, packed = self._solved.entries(name, are_duals)
@@ -84,7 +84,7 @@ class Result:
         levels = [self._restored(labels) for labels, _ in columns]
         if (pandas := pandas_if_any()) is None:
             parts = [[labels[code] for code in memoryview(codes).cast("I")] for labels, (_, codes) in zip(levels, columns)]
-            return dict(zip(parts[0] if len(parts) == 1 else zip(*parts), numbers))
+            return dict(zip(levels[0] if len(levels) == 1 else zip(*parts), numbers))
         numpy = importlib.import_module("numpy")
         if len(levels) == 1:
             index = pandas.Index(levels[0], name=titles[0])

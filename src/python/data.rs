@@ -1,12 +1,13 @@
 //! Labels and values on their way in and out. Keys travel by column: the distinct labels, and a code for each row.
 
-use crate::language::instantiate::{Datum, Supplied};
+use crate::language::instantiate::{Datum, KeyList, Supplied};
 use crate::model::Label;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::PyByteArray;
+use pyo3::types::{PyByteArray, PyInt, PyList, PyString};
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 #[derive(FromPyObject, IntoPyObject)]
 pub enum Plain {
@@ -23,7 +24,7 @@ pub enum Values {
 }
 
 /// The codes are the bytes of 32-bit integers.
-type Column = (Vec<Plain>, PyBackedBytes);
+type Column<'py> = (Bound<'py, PyList>, PyBackedBytes);
 
 impl Values {
     fn into_data(self) -> Vec<Option<Datum>> {
@@ -40,21 +41,18 @@ impl Values {
     }
 }
 
-fn keys(columns: Vec<Column>, count: usize) -> PyResult<Vec<Vec<Label>>> {
-    let label = |plain: Plain| match plain {
-        Plain::Text(text) => Label::Text(text.into()),
-        Plain::Integer(value) => Label::Integer(value),
-        Plain::Number(value) => Label::Text(value.to_string().into()),
+fn keys(columns: Vec<Column>, count: usize) -> PyResult<KeyList> {
+    let label = |thing: Bound<PyAny>| match thing.cast::<PyString>() {
+        Ok(text) => Ok(Label::Text(text.to_str()?.into())),
+        // An integer that is too long is its digits.
+        Err(_) => thing.extract().map(Label::Integer).or_else(|_| Ok(Label::Text(thing.str()?.to_str()?.into()))),
     };
-    let mut keys: Vec<_> = (0..count).map(|_| Vec::with_capacity(columns.len())).collect();
-    for (labels, codes) in columns {
-        let labels: Vec<_> = labels.into_iter().map(label).collect();
-        for (key, &code) in keys.iter_mut().zip(codes.as_chunks().0) {
-            let label = labels.get(u32::from_ne_bytes(code) as usize);
-            key.push(label.ok_or_else(|| PyValueError::new_err("a code has no label"))?.clone());
-        }
-    }
-    Ok(keys)
+    let column = |(labels, codes): Column| {
+        let codes = codes.as_chunks().0.iter().map(|&code| u32::from_ne_bytes(code)).collect();
+        Ok((labels.iter().map(label).collect::<PyResult<_>>()?, codes))
+    };
+    KeyList::from_columns(columns.into_iter().map(column).collect::<PyResult<_>>()?, count)
+        .ok_or_else(|| PyValueError::new_err("a code has no label"))
 }
 
 /// The members of a set or the values of a parameter, converted once.
@@ -71,8 +69,7 @@ impl Data {
     #[staticmethod]
     fn keyed(columns: Vec<Column>, values: Values) -> PyResult<Self> {
         let values = values.into_data();
-        let entries = keys(columns, values.len())?.into_iter().zip(values);
-        Ok(Self(Supplied::Values(entries.filter_map(|(key, value)| Some((key, value?))).collect())))
+        Ok(Self(Supplied::Values(Arc::new((keys(columns, values.len())?, values)))))
     }
 
     #[staticmethod]
@@ -87,22 +84,28 @@ impl Data {
 
 pub type Bytes<'py> = Bound<'py, PyByteArray>;
 
+/// Of keys that are distinct. With one index, so are the labels, and they have no codes.
 pub fn columns_of(
     python: Python<'_>,
     keys: impl Iterator<Item = Vec<Label>>,
     arity: usize,
-) -> Vec<(Vec<Plain>, Bytes<'_>)> {
+) -> Vec<(Vec<Bound<'_, PyAny>>, Bytes<'_>)> {
+    let object = |label: &Label| match label {
+        Label::Text(text) => PyString::new(python, text).into_any(),
+        Label::Integer(value) => PyInt::new(python, *value).into_any(),
+    };
     let mut columns: Vec<_> = (0..arity).map(|_| (Vec::new(), Vec::new(), FxHashMap::default())).collect();
     for (label, column) in keys.flat_map(|key| key.into_iter().zip(0..arity)) {
         let (labels, codes, known) = &mut columns[column];
-        let code = known.entry(label).or_insert_with_key(|label| {
-            labels.push(match label {
-                Label::Text(text) => Plain::Text(text.to_string()),
-                Label::Integer(value) => Plain::Integer(*value),
-            });
+        let mut add = |label: &Label| {
+            labels.push(object(label));
             labels.len() as u32 - 1
-        });
-        codes.extend(code.to_ne_bytes());
+        };
+        if arity == 1 {
+            add(&label);
+        } else {
+            codes.extend(known.entry(label).or_insert_with_key(add).to_ne_bytes());
+        }
     }
     columns.into_iter().map(|(labels, codes, _)| (labels, PyByteArray::new(python, &codes))).collect()
 }

@@ -28,7 +28,7 @@ pub struct Figures {
 pub struct Solved(pub Arc<Figures>);
 
 /// The titles of the indices, their columns, and the numbers.
-type Entries<'py> = (Vec<String>, Vec<(Vec<Plain>, Bytes<'py>)>, Bytes<'py>);
+type Entries<'py> = (Vec<String>, Vec<(Vec<Bound<'py, PyAny>>, Bytes<'py>)>, Bytes<'py>);
 /// The titles, how many of them are indices, and the cells by column.
 type Columns = (Vec<String>, usize, Vec<Vec<Option<Plain>>>);
 

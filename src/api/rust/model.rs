@@ -94,7 +94,7 @@ impl Model {
     /// the member.
     pub fn set_members(&mut self, set: &str, members: impl IntoIterator<Item: Into<Key>>) -> Result<(), Error> {
         let members = members.into_iter().map(|member| member.into().into_labels());
-        self.supply(set, Supplied::Members(members.collect::<Result<_, _>>()?))
+        self.supply(set, Supplied::Members(Arc::new(members.collect::<Result<_, _>>()?)))
     }
 
     /// Gives a parameter its values, in place of its `data` statements and of all that was set for it before.
@@ -103,9 +103,10 @@ impl Model {
         parameter: &str,
         values: impl IntoIterator<Item = (impl Into<Key>, impl Into<Value>)>,
     ) -> Result<(), Error> {
-        let values =
-            values.into_iter().map(|(key, value)| Ok((key.into().into_labels()?, value.into().into_datum(parameter)?)));
-        self.supply(parameter, Supplied::Values(values.collect::<Result<_, Error>>()?))
+        let values = values
+            .into_iter()
+            .map(|(key, value)| Ok((key.into().into_labels()?, Some(value.into().into_datum(parameter)?))));
+        self.supply(parameter, Supplied::Values(Arc::new(values.collect::<Result<_, Error>>()?)))
     }
 
     /// Changes one entry of a parameter, as `--set` does.

@@ -3,28 +3,28 @@
 use super::{Inputs, Supplied};
 use crate::diagnostic::{Diagnostic, closest, counted};
 use crate::language::check::{Definition, Program, Shape, SymbolKind};
-use crate::model::Label;
 
 pub fn check_inputs(program: &Program, inputs: &Inputs) -> Vec<Diagnostic> {
     let overrides = inputs.overrides.iter().map(|it| {
         let symbol = program.symbols.iter().find(|symbol| symbol.name == it.name && symbol.module.is_none());
         let kind = symbol.map(|it| it.kind).filter(|&kind| kind == SymbolKind::Var).unwrap_or(SymbolKind::Param);
-        let odd_key = Some(&it.key).filter(|_| !symbol.and_then(|it| it.arity).is_some_and(|arity| it.fits(arity)));
-        check_input(program, &it.name, kind, odd_key, true)
+        let odd_width =
+            Some(it.key.len()).filter(|_| !symbol.and_then(|it| it.arity).is_some_and(|arity| it.fits(arity)));
+        check_input(program, &it.name, kind, odd_width, true)
     });
     let supplied = inputs.supplied.iter().map(|(name, data)| match data {
-        Supplied::Members(members) => check_input(program, name, SymbolKind::Set, members.iter(), false),
+        Supplied::Members(members) => check_input(program, name, SymbolKind::Set, members.widths(), false),
         Supplied::Listed { .. } => check_input(program, name, SymbolKind::Param, [], false),
-        Supplied::Values(values) => check_input(program, name, SymbolKind::Param, values.iter().map(|it| &it.0), false),
+        Supplied::Values(values) => check_input(program, name, SymbolKind::Param, values.0.widths(), false),
     });
     overrides.chain(supplied).flatten().collect()
 }
 
-fn check_input<'k>(
+fn check_input(
     program: &Program,
     name: &str,
     kind: SymbolKind,
-    keys: impl IntoIterator<Item = &'k Vec<Label>>,
+    widths: impl IntoIterator<Item = usize>,
     is_override: bool,
 ) -> Option<Diagnostic> {
     let own = || program.items.iter().filter(|item| program[item.symbol].module.is_none());
@@ -45,7 +45,7 @@ fn check_input<'k>(
     {
         Some(error(format!("`{name}` is computed, so it cannot be set")).help("write `default` in place of its `=`"))
     } else {
-        let given = keys.into_iter().map(Vec::len).find(|&given| given != arity)?;
+        let given = widths.into_iter().find(|&given| given != arity)?;
         let error = error(format!("`{name}` takes {}, but is given {given}", counted(arity, "index")));
         Some(if is_override && given == 0 { error.help(format!("`{name}[*]` is every entry")) } else { error })
     }

@@ -114,8 +114,7 @@ impl Machine<'_> {
         let mut is_given = false;
         if let Some(Supplied::Members(members)) = given.supplied(program, item.symbol) {
             is_given = true;
-            for member in members.iter() {
-                let key = self.store.texts.intern_labels(member);
+            for key in members.interned(&mut self.store.texts) {
                 if !add(self, &mut sets, &key).map_err(|fault| fault.0)? {
                     return Err(twice(self, &key));
                 }
@@ -209,8 +208,8 @@ impl Machine<'_> {
         let program = self.program;
         let supplied = given.supplied(program, item.symbol);
         if let Some(Supplied::Values(values)) = supplied {
-            for (key, value) in values.iter() {
-                let key = self.store.texts.intern_labels(key);
+            let entries = values.0.interned(&mut self.store.texts).zip(&values.1);
+            for (key, value) in entries.filter_map(|(key, value)| Some((key, value.as_ref()?))) {
                 let (position, value) =
                     (self.locate(item, domain, &key)?, self.given_scalar(item, definition, &key, value)?);
                 self.note_origin(item, position, |span| Mark { span, message: "given from outside the model".into() });

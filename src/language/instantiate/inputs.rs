@@ -1,6 +1,6 @@
 //! What a caller gives besides the model's text.
 
-use super::Tables;
+use super::{KeyList, Tables};
 use crate::data::Key;
 use crate::language::check::SymbolId;
 use crate::model::{Label, UserFunction};
@@ -39,14 +39,12 @@ pub enum Datum {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Supplied {
     /// For an indexed set, each is the index followed by the member.
-    Members(Arc<[Vec<Label>]>),
-    Values(Arc<[(Vec<Label>, Datum)]>),
+    Members(Arc<KeyList>),
+    /// A key whose value is `None` is passed over.
+    Values(Arc<(KeyList, Vec<Option<Datum>>)>),
     /// In the order of the index set, with a length for each of its factors or one for all. `None` gives no value.
     #[cfg_attr(not(feature = "python"), expect(dead_code))]
-    Listed {
-        values: Arc<[Option<Datum>]>,
-        shape: Vec<usize>,
-    },
+    Listed { values: Arc<[Option<Datum>]>, shape: Vec<usize> },
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -12,6 +12,7 @@ mod given;
 mod in_force;
 mod inputs;
 mod joins;
+mod key_list;
 mod limits;
 mod linearise;
 mod logic;
@@ -37,6 +38,7 @@ mod variables;
 
 pub use crate::native::Native;
 pub use inputs::{Datum, Inputs, Override, ParameterEntry, Supplied};
+pub use key_list::KeyList;
 pub use linearise::{Chosen, Parameters};
 pub use overrides::signed_percentage;
 pub use reports::{ReportRow, ReportTable};

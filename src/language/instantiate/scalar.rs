@@ -96,12 +96,34 @@ impl Texts {
         }
     }
 
+    fn intern_label(&mut self, label: &Label) -> Scalar {
+        match label {
+            &Label::Integer(value) => self.intern_key(Key::Integer(value)),
+            Label::Text(text) => Scalar::text(*self.ids.entry(text.clone()).or_insert_with(|| {
+                self.list.push(text.clone());
+                self.list.len() as u32 - 1
+            })),
+        }
+    }
+
     pub fn intern_labels(&mut self, labels: &[Label]) -> Tuple {
-        let key = |label| match label {
-            &Label::Integer(value) => Key::Integer(value),
-            Label::Text(text) => Key::Text(text),
+        labels.iter().map(|label| self.intern_label(label)).collect()
+    }
+
+    /// A parameter's labels tend to come in the order of its set's, so the string after the last is tried before hashing.
+    pub fn intern_many(&mut self, labels: &[Label]) -> Vec<Scalar> {
+        let strings = labels.iter().filter(|label| matches!(label, Label::Text(_))).count();
+        self.ids.reserve(strings.saturating_sub(self.list.len()));
+        let mut next = 0;
+        let intern = |label: &Label| {
+            let scalar = match label {
+                Label::Text(text) if self.list.get(next) == Some(text) => Scalar::text(next as u32),
+                _ => self.intern_label(label),
+            };
+            next = scalar.as_text().map_or(next, |id| id + 1);
+            scalar
         };
-        labels.iter().map(|label| self.intern_key(key(label))).collect()
+        labels.iter().map(intern).collect()
     }
 
     pub fn get(&self, value: Scalar) -> Option<&Arc<str>> {

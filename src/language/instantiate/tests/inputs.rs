@@ -37,11 +37,14 @@ fn an_override_replaces_a_default_or_a_listed_entry() {
 #[test]
 fn data_from_memory_takes_the_place_of_a_table() {
     let text = "set A; param p[A]; data A, p from \"absent.csv\"; minimize z: sum(p[i] * ord(i) for i in A);";
-    let keys = [vec![Label::Text("b".into())], vec![Label::Integer(1)]];
-    let values = keys.iter().cloned().zip([2.0, 10.0].map(Datum::Number)).collect();
+    let labels = vec![Label::Text("b".into()), Label::Integer(1), Label::Text("a".into())];
+    let keys: KeyList = labels.iter().map(|label| vec![label.clone()]).collect();
+    assert_eq!(KeyList::from_columns(vec![(labels.clone(), vec![0, 3])], 2), None);
+    let reordered = KeyList::from_columns(vec![(labels, vec![2, 1, 0, 2])], 4).unwrap();
+    let values = (reordered, [Some(100.0), Some(10.0), Some(2.0), None].map(|it| it.map(Datum::Number)).into()).into();
     let supplied = [("A".to_owned(), Supplied::Members(keys.into())), ("p".to_owned(), Supplied::Values(values))];
     let instance = instance_with(text, &Inputs { supplied: &supplied, ..Inputs::default() });
-    assert_eq!(instance.problem.objective().constant, 22.0);
+    assert_eq!(instance.problem.objective().constant, 322.0);
 }
 
 #[test]

@@ -3,12 +3,37 @@
 
 use crate::model::{Binary, Body, Formulas, Node, NodeId};
 
-/// As shares of its addends: a sum that is only rounding, and one that the rows' tolerance could hide.
-const CANCELLED: f64 = 1e-14;
+/// As a share of its addends, a sum that the rows' tolerance could hide.
 const NEARLY_CANCELLED: f64 = 1e-6;
 
+/// In a problem whose rows have been brought to their units, a value or a coefficient that is only a solver's noise.
+const DUST: f64 = 1e-11;
+
+/// What a copy of a problem is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Proofs,
+    /// Its points are judged by the original, so it is better too loose than too strict.
+    Points,
+}
+
+impl Purpose {
+    /// Held as it is, noise would make rows of tiny coefficients, which then fix variables that are free.
+    pub fn swept(self, value: f64) -> f64 {
+        if self == Self::Points && value.abs() < DUST { 0.0 } else { value }
+    }
+
+    /// A sum below this share of its addends counts as zero.
+    fn cancelled(self) -> f64 {
+        match self {
+            Self::Proofs => 1e-14,
+            Self::Points => 1e-8,
+        }
+    }
+}
+
 /// Returns whether something nearly cancelled, and yet stays.
-pub fn add_up(body: &mut Body, formulas: &Formulas) -> bool {
+pub fn add_up(body: &mut Body, formulas: &Formulas, purpose: Purpose) -> bool {
     let factors = |term: NodeId| match formulas.node(term) {
         Node::Binary(Binary::Multiply, a, b) => match (formulas.node(a), formulas.node(b)) {
             (Node::Variable(a), Node::Variable(b)) => Some((a.min(b), a.max(b))),
@@ -21,17 +46,18 @@ pub fn add_up(body: &mut Body, formulas: &Formulas) -> bool {
         let first = alike[0].0;
         alike.iter_mut().for_each(|term| term.0 = first);
     }
-    let is_doubtful = cancel(&mut body.linear) | cancel(&mut body.terms);
+    let is_doubtful = cancel(&mut body.linear, purpose) | cancel(&mut body.terms, purpose);
     body.merge();
     is_doubtful
 }
 
-fn cancel<Key: Copy + Ord>(entries: &mut [(Key, f64)]) -> bool {
+fn cancel<Key: Copy + Ord>(entries: &mut [(Key, f64)], purpose: Purpose) -> bool {
     let mut is_doubtful = false;
+    entries.iter_mut().for_each(|entry| entry.1 = purpose.swept(entry.1));
     entries.sort_by_key(|entry| entry.0);
     for alike in entries.chunk_by_mut(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
         let (sum, size) = alike.iter().fold((0.0, 0.0), |(sum, size), entry| (sum + entry.1, size + entry.1.abs()));
-        if f64::abs(sum) < CANCELLED * size {
+        if f64::abs(sum) < purpose.cancelled() * size {
             alike.iter_mut().for_each(|entry| entry.1 = 0.0);
         } else {
             is_doubtful |= f64::abs(sum) < NEARLY_CANCELLED * size;

@@ -41,10 +41,7 @@ pub(super) fn condensed(source: &Problem) -> Option<Reduction> {
         let mut body = Body::default();
         substitution.copy_body(old, &problem.formulas, &mut body);
         for &(j, weight) in old.linear.iter().filter(|entry| defining[entry.0 as usize].is_some()) {
-            let value = &definitions[places[j as usize]].value;
-            body.constant += weight * value.constant;
-            body.linear.extend(value.linear.iter().map(|entry| (entry.0, weight * entry.1)));
-            body.terms.extend(value.terms.iter().map(|term| (term.0, weight * term.1)));
+            body.add_scaled(&definitions[places[j as usize]].value, weight);
         }
         substitution.add_up(&mut body, &problem.formulas);
         body

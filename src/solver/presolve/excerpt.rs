@@ -1,7 +1,8 @@
 //! What is left of a problem once some variables are held, presolved as far as it goes. It serves searches for
 //! solutions: only points are carried back, and nothing that is found in it proves anything.
 
-use super::reduce::{Reduction, reduce};
+use super::cancelling::Purpose;
+use super::reduce::{Reduction, reduce_for};
 use super::substitute::{Fate, copy};
 use super::ties;
 use crate::interpreter::{NO_QUERIES, interpret_nodes};
@@ -46,7 +47,7 @@ impl Excerpt {
         };
         let held: Vec<Fate> = whole.variables.iter().enumerate().map(fate).collect();
         let rows = anchor.map_or_else(|| whole.rows.clone(), |x| rows_through(whole, x));
-        copy(whole, &held, rows.into_iter().enumerate(), feastol, &mut problem);
+        copy(whole, &held, rows.into_iter().enumerate(), feastol, Purpose::Points, &mut problem);
         *work += FIXED_WORK + COPYING_WORK * size(whole);
         let mut rounds: Vec<(Vec<Fate>, Reduction)> = Vec::new();
         while rounds.len() < ROUNDS {
@@ -55,9 +56,9 @@ impl Excerpt {
             if !rounds.is_empty() && !ties.are_many() {
                 break;
             }
-            let ((tied, ..), fates) = (ties.applied_to(source, feastol), ties.fates);
+            let ((tied, ..), fates) = (ties.applied_to(source, feastol, Purpose::Points), ties.fates);
             *work += COPYING_WORK * size(source) + REDUCING_WORK * size(&tied);
-            let reduction = reduce(&tied, feastol).ok()?;
+            let reduction = reduce_for(Purpose::Points, &tied, feastol).ok()?;
             let kept: Vec<u32> =
                 origins.iter().zip(&fates).filter(|it| it.1.index().is_some()).map(|it| *it.0).collect();
             origins = reduction.kept_variables.iter().map(|&j| kept[j as usize]).collect();

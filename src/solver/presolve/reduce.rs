@@ -1,5 +1,6 @@
 //! A smaller problem with the same solutions: without fixed variables, singleton rows and rows that always hold.
 
+use super::cancelling::Purpose;
 use super::costs::{self, Definition};
 use super::pass::Tightening;
 use super::substitute::{Fate, Substitution};
@@ -71,7 +72,13 @@ fn divisor(body: BodyView, unit: f64) -> f64 {
 }
 
 pub fn reduce(original: &Problem, feastol: f64) -> Result<Reduction, Conflict> {
-    let (mut region, scales) = (Region::of(original), Scales::of(original));
+    reduce_for(Purpose::Proofs, original, feastol)
+}
+
+pub(super) fn reduce_for(purpose: Purpose, original: &Problem, feastol: f64) -> Result<Reduction, Conflict> {
+    // What is left of a row in an excerpt is judged as the whole row is.
+    let scales = if purpose == Purpose::Points { Scales::after_presolve(original) } else { Scales::of(original) };
+    let mut region = Region::of(original);
     let mut trail = Propagator::new(Network::of(original, &scales), feastol).trace(&mut region)?;
     let Region { mut lower, mut upper } = region;
     for (j, declared) in original.variables.iter().enumerate() {
@@ -99,7 +106,7 @@ pub fn reduce(original: &Problem, feastol: f64) -> Result<Reduction, Conflict> {
             problem.variables.push(if is_rigid { variable } else { with_bounds(variable, lower[index], upper[index]) });
         }
     }
-    let substitution = Substitution::new(original, &fates, &mut problem.formulas);
+    let substitution = Substitution::serving(purpose, original, &fates, &mut problem.formulas);
     let mut body = Body::default();
     let mut is_bound = vec![false; original.rows.len()];
     for row in (0..original.rows.len()).filter(|_| !is_rigid) {

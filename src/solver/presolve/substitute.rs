@@ -1,6 +1,6 @@
 //! Copies the parts of a problem into a smaller one in which some variables have become constants or are tied to others.
 
-use super::cancelling::add_up;
+use super::cancelling::{Purpose, add_up};
 use crate::model::{
     Body, BodyView, Delay, Determining, Formulas, Hints, Node, NodeId, Problem, Row, SpecialOrderedSet,
 };
@@ -41,6 +41,7 @@ pub struct Substitution<'a> {
     original: &'a Problem,
     fates: &'a [Fate],
     nodes: Vec<Option<NodeId>>,
+    purpose: Purpose,
     /// Whether entries have nearly cancelled, which makes a row of the copy far stricter than the original.
     pub is_doubtful: Cell<bool>,
 }
@@ -48,6 +49,10 @@ pub struct Substitution<'a> {
 impl<'a> Substitution<'a> {
     /// Copies the nodes in use into `formulas`.
     pub fn new(original: &'a Problem, fates: &'a [Fate], formulas: &mut Formulas) -> Self {
+        Self::serving(Purpose::Proofs, original, fates, formulas)
+    }
+
+    pub fn serving(purpose: Purpose, original: &'a Problem, fates: &'a [Fate], formulas: &mut Formulas) -> Self {
         let old = &original.formulas;
         let conditions = original.hints.delays.iter().filter_map(|delay| delay.when);
         let used = old.reachable(original.all_terms().chain(conditions));
@@ -70,7 +75,7 @@ impl<'a> Substitution<'a> {
                     let (constant, summands) = old.sum_parts(sum);
                     body.constant = constant;
                     summands.iter().for_each(|&(summand, weight)| body.add(formulas, new(summand), weight));
-                    is_doubtful |= add_up(&mut body, formulas);
+                    is_doubtful |= add_up(&mut body, formulas, purpose);
                     let sum = formulas.sum(&mut body);
                     if old.is_link(id) { formulas.link(sum) } else { sum }
                 }
@@ -85,7 +90,7 @@ impl<'a> Substitution<'a> {
             });
             nodes.push(copy);
         }
-        Self { original, fates, nodes, is_doubtful: is_doubtful.into() }
+        Self { original, fates, nodes, purpose, is_doubtful: is_doubtful.into() }
     }
 
     /// Fills the empty `body` with the merged copy of `old`.
@@ -108,7 +113,7 @@ impl<'a> Substitution<'a> {
     }
 
     pub fn add_up(&self, body: &mut Body, formulas: &Formulas) {
-        self.is_doubtful.set(add_up(body, formulas) | self.is_doubtful.get());
+        self.is_doubtful.set(add_up(body, formulas, self.purpose) | self.is_doubtful.get());
     }
 
     /// Gives `reduced` the functions, ordered sets, names, sites and hints of what it kept.
@@ -166,9 +171,10 @@ pub fn copy<'a>(
     fates: &'a [Fate],
     rows: impl Iterator<Item = (usize, Row)>,
     feastol: f64,
+    purpose: Purpose,
     copy: &mut Problem,
 ) -> (Vec<u32>, Substitution<'a>) {
-    let (substitution, mut body) = (Substitution::new(source, fates, &mut copy.formulas), Body::default());
+    let (substitution, mut body) = (Substitution::serving(purpose, source, fates, &mut copy.formulas), Body::default());
     let mut kept_rows = Vec::new();
     for (index, Row { lower, upper }) in rows {
         substitution.copy_body(source.body(index), &copy.formulas, &mut body);

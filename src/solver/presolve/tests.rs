@@ -239,3 +239,17 @@ fn a_variable_that_names_a_formula_goes_if_its_bounds_follow() {
     assert_eq!(reduction.restore_duals(&problem, &x, &[2.0]), (vec![-2.0, -2.0, 2.0], vec![0.0; 4]));
     assert!(condense::condensed(&shared_flows(7.0)).is_none());
 }
+
+#[test]
+fn noise_in_an_excerpt_fixes_no_variable() {
+    let (mut problem, x) = with_variables(&[(0.0, 1.0), (1.0, 2.0), (1.0, 2.0), (0.0, 5.0)]);
+    let product = problem.formulas.binary(Binary::Multiply, x[0], x[3]);
+    // The first row ties two variables, after which the second all but cancels. The third has a share that is noise.
+    row(&mut problem, 0.0, &[(x[1], 1.0), (x[2], -1.0)], 0.0);
+    row(&mut problem, 0.0, &[(x[1], 0.3), (x[2], -0.300_000_000_000_1)], 0.0);
+    row(&mut problem, 0.0, &[(product, 1.0)], 0.0);
+    let (anchor, mut region) = ([1e-20, 1.5, 1.5, 3.0], Region::of(&problem));
+    region.restrict(0, anchor[0], anchor[0]);
+    let excerpt = Excerpt::new(&problem, &region, Some(&anchor), 1e-6, &mut 0.0).unwrap();
+    assert_eq!(excerpt.implied().ranges().map(|range| range.ends()).collect::<Vec<_>>(), [(1.0, 2.0), (0.0, 5.0)]);
+}

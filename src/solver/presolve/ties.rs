@@ -1,5 +1,6 @@
 //! Variables that a linear equality of two ties to another, so that both they and the row can go.
 
+use super::cancelling::Purpose;
 use super::substitute::{Fate, copy};
 use super::{Reduction, is_open_to_rewriting, nonlinear_variables};
 use crate::interval::{Interval, Region};
@@ -26,12 +27,14 @@ impl Ties {
     }
 
     /// The problem without what is tied, the rows that it keeps, and whether they are as tolerant as they were.
-    pub fn applied_to(&self, source: &Problem, feastol: f64) -> (Problem, Vec<u32>, bool) {
+    pub fn applied_to(&self, source: &Problem, feastol: f64, purpose: Purpose) -> (Problem, Vec<u32>, bool) {
         let mut problem = Problem::default();
         problem.variables.clone_from(&self.variables);
         let rows = source.rows.iter().copied().enumerate().filter(|row| !self.is_used[row.0]);
-        let (kept_rows, substitution) = copy(source, &self.fates, rows, feastol, &mut problem);
-        substitution.copy_annotations(&kept_rows, &mut problem);
+        let (kept_rows, substitution) = copy(source, &self.fates, rows, feastol, purpose, &mut problem);
+        if purpose == Purpose::Proofs {
+            substitution.copy_annotations(&kept_rows, &mut problem);
+        }
         (problem, kept_rows, !substitution.is_doubtful.get())
     }
 }
@@ -40,7 +43,7 @@ impl Ties {
 pub fn tie(source: &Problem, feastol: f64) -> Option<Reduction> {
     let is_suited = source.rows.len() >= LEAST_ROWS && is_open_to_rewriting(source);
     let ties = is_suited.then(|| find(source, false)).filter(Ties::are_many)?;
-    let (problem, kept_rows, is_faithful) = ties.applied_to(source, feastol);
+    let (problem, kept_rows, is_faithful) = ties.applied_to(source, feastol, Purpose::Proofs);
     is_faithful.then(|| Reduction {
         implied: Region::of(&problem),
         problem,

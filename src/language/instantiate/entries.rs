@@ -121,7 +121,7 @@ impl Machine<'_> {
         self.position_of(symbol, labels, span)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn position_of(&self, symbol: SymbolId, key: &[Scalar], span: Span) -> Result<usize> {
         let domain = &self.entries(symbol)?.domain;
         if matches!(domain, Set::Listed(members) if key.len() > 1 && members.is_at(self.latest_position, key)) {
@@ -211,7 +211,7 @@ impl Machine<'_> {
     }
 
     /// An entry as data: what holds variables is read at the point.
-    #[inline]
+    #[inline(always)]
     pub fn datum(&mut self, symbol: SymbolId, position: usize, span: Span) -> Result<Scalar> {
         match self.entries(symbol)?.values.get(position) {
             Some(value) if value.as_node().is_none() => Ok(value),

@@ -58,7 +58,7 @@ impl Members {
         &self.labels[position * self.arity..][..self.arity]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn position(&self, member: &[Scalar]) -> Option<usize> {
         let position = match &self.direct {
             Some(it) => *it.positions.get((ordinal(member[0], it.are_texts)? - it.least) as usize)?,
@@ -67,6 +67,7 @@ impl Members {
         (position != VACANT).then_some(position as usize)
     }
 
+    #[inline(never)]
     fn search(&self, member: &[Scalar]) -> u32 {
         let buckets = self.buckets.get_or_init(|| self.hash_all());
         buckets[self.bucket(buckets, member)]
@@ -118,7 +119,7 @@ impl Members {
     }
 
     /// The bucket that holds `member`, or the vacant one that would.
-    #[inline]
+    #[inline(always)]
     fn bucket(&self, buckets: &[u32], member: &[Scalar]) -> usize {
         // An integer's bits are at the top of a number and a string's at the bottom, so both halves are folded.
         let mix = |hash: u64, label: &Scalar| {

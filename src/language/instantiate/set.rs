@@ -90,7 +90,7 @@ impl Set {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn position(&self, member: &[Scalar]) -> Option<usize> {
         let Self::Product(product) = self else { return self.position_in_factor(member) };
         let (mut position, mut column) = (0, 0);

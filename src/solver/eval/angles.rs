@@ -1,6 +1,7 @@
 //! The sine and cosine of each variable, worked out once for all the terms that take it as an angle.
 
 use super::block::Stage;
+use super::in_widest_lanes;
 use super::shape::Shape;
 use super::trigonometry::{SMALL_ANGLE, near_zero, sine_and_cosine};
 use std::ops::Range;
@@ -40,13 +41,23 @@ impl Angles {
         self.0.last().map_or(0, |last| last.end)
     }
 
-    pub fn fill(&self, x: &[f64], [sines, cosines]: &mut [Vec<f64>; 2]) {
+    pub fn fill(&self, x: &[f64], table: &mut [Vec<f64>; 2]) {
+        in_widest_lanes(
+            #[inline(always)]
+            || self.fill_in_lanes(x, table),
+        );
+    }
+
+    #[inline(always)]
+    fn fill_in_lanes(&self, x: &[f64], [sines, cosines]: &mut [Vec<f64>; 2]) {
         for range in &self.0 {
             let results = sines[range.clone()].chunks_mut(GROUP).zip(cosines[range.clone()].chunks_mut(GROUP));
             for (angles, (sines, cosines)) in x[range.clone()].chunks(GROUP).zip(results) {
                 let places = angles.iter().zip(sines.iter_mut().zip(cosines));
                 if angles.iter().fold(true, |all, angle| all & (angle.abs() <= SMALL_ANGLE)) {
-                    places.for_each(|(&angle, (sine, cosine))| [*sine, *cosine] = near_zero(angle));
+                    for (&angle, (sine, cosine)) in places {
+                        [*sine, *cosine] = near_zero(angle);
+                    }
                 } else {
                     places.for_each(|(&angle, (sine, cosine))| [*sine, *cosine] = sine_and_cosine(angle));
                 }

@@ -2,7 +2,7 @@
 
 use super::external::Call;
 use super::kernel::{Arrays, Frame};
-use super::{Kernels, runs};
+use super::{Kernels, in_widest_lanes, runs};
 use crate::interpreter::slopes::chain;
 use std::ops::Range;
 use std::slice;
@@ -241,5 +241,8 @@ pub unsafe fn add_products(products: &[Product], work: *const f64, targets: *mut
 
 pub fn all_finite(values: &[f64]) -> bool {
     // Zero times a number is a zero, unless the number is not finite. This form compiles to vector instructions.
-    f64::from_bits(values.iter().fold(0, |bits, value| bits | (value * 0.0).to_bits())) == 0.0
+    f64::from_bits(in_widest_lanes(
+        #[inline(always)]
+        || values.iter().fold(0, |bits, value| bits | (value * 0.0).to_bits()),
+    )) == 0.0
 }

@@ -128,3 +128,9 @@ impl Kernels {
         blocks.map(|block| block.work_products.len() + block.jacobian_products.len()).sum()
     }
 }
+
+/// Runs an inlined loop as compiled for this processor's vectors. No operation changes, so neither does any result.
+#[inline(always)]
+fn in_widest_lanes<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}

@@ -1,7 +1,7 @@
 //! Runs of rows whose linear parts are each the one before, moved on by one variable, as over periods. Only the first
 //! is read, and the others follow in vector lanes.
 
-use super::Kernels;
+use super::{Kernels, in_widest_lanes};
 use std::ops::Range;
 
 const SHORTEST: usize = 16;
@@ -26,9 +26,16 @@ pub fn start(kernels: &Kernels, first: usize, x: &[f64], values: &mut [f64], jac
     let entries = kernels.jacobian.entries(first..first + 1);
     let coefficients = &kernels.coefficients[entries.clone()];
     values.fill(0.0);
-    for (&column, &coefficient) in kernels.jacobian.columns[entries].iter().zip(coefficients) {
-        values.iter_mut().zip(&x[column as usize..]).for_each(|(value, variable)| *value += coefficient * variable);
-    }
+    in_widest_lanes(
+        #[inline(always)]
+        || {
+            for (&column, &coefficient) in kernels.jacobian.columns[entries].iter().zip(coefficients) {
+                for (value, variable) in values.iter_mut().zip(&x[column as usize..]) {
+                    *value += coefficient * variable;
+                }
+            }
+        },
+    );
     let mut written = coefficients.len().min(jacobian.len());
     jacobian[..written].copy_from_slice(&coefficients[..written]);
     while written < jacobian.len() {

@@ -49,6 +49,16 @@ impl<'scope, 'env, T: Send + 'env> OrderedPool<'scope, 'env, T> {
         self.start_threads(self.threads - usize::from(self.taken == 0));
     }
 
+    /// Gives this `due` to the tasks whose own is infinite.
+    pub fn bring_forward(&mut self, due: f64) {
+        self.dues.iter_mut().filter(|task| task.0.is_infinite()).for_each(|task| task.0 = due);
+        self.dues.sort_by(|a, b| a.0.total_cmp(&b.0));
+    }
+
+    pub fn is_due(&self, now: f64) -> bool {
+        self.dues.first().is_some_and(|task| task.0 < now)
+    }
+
     /// The result of the task that is due first, or of the oldest among those.
     pub fn take(&mut self) -> Option<T> {
         if self.under_way() == 0 {
@@ -96,9 +106,11 @@ fn results_come_by_their_dues_on_any_number_of_threads() {
     for threads in [1, 3] {
         let order: Vec<usize> = thread::scope(|scope| {
             let mut pool = OrderedPool::new(scope, threads);
-            [5.0, 1.0, 5.0, 0.0].into_iter().enumerate().for_each(|(task, due)| pool.give_until(due, move || task));
+            let dues = [5.0, 1.0, 5.0, 0.0, f64::INFINITY];
+            dues.into_iter().enumerate().for_each(|(task, due)| pool.give_until(due, move || task));
+            pool.bring_forward(2.0);
             std::iter::from_fn(|| pool.take()).collect()
         });
-        assert_eq!(order, [3, 1, 0, 2]);
+        assert_eq!(order, [3, 1, 4, 0, 2]);
     }
 }

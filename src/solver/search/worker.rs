@@ -104,6 +104,8 @@ pub struct Worker<'a> {
     /// The best objective that this worker knows of.
     pub best: f64,
     pub budget: f64,
+    /// For any one local solve.
+    pub most_solve_work: f64,
     pub name: &'static str,
     /// Whether local solves go on to the end even in a large problem.
     pub is_exact: bool,
@@ -121,6 +123,7 @@ impl<'a> Worker<'a> {
             random: Rng::with_seed(setting.controls.seed.wrapping_mul(SEED_MULTIPLIER) ^ seed),
             best: f64::INFINITY,
             budget: f64::INFINITY,
+            most_solve_work: f64::INFINITY,
             name: "",
             is_exact: false,
             findings: Findings::default(),
@@ -180,7 +183,7 @@ impl<'a> Worker<'a> {
             Place::Leaf => LEAST_LEAF_GAIN,
             Place::Depth(_) => LEAST_NODE_GAIN,
         };
-        let effort = Effort { least_gain, ..effort };
+        let effort = Effort { least_gain, work: effort.work.min(self.most_solve_work), ..effort };
         let local = self.solver.solve(&region.clamped(&start.values), region, effort);
         self.findings.work += local.work;
         self.findings.iterations += local.iterations;

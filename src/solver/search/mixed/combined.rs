@@ -6,6 +6,7 @@
 use super::planner::{Planner, Turn};
 use super::record::Record;
 use super::repair::Elastic;
+use super::rounding::round_from_afar;
 use super::task::{Method, Snapshot};
 use crate::monitor::Monitor;
 use crate::solver::search::pool::OrderedPool;
@@ -17,6 +18,8 @@ use std::sync::{Arc, OnceLock};
 
 /// How many turns may be under way at once. A large problem has one for each thread, if that is more.
 const LOOKAHEAD: usize = 3;
+/// The work that the search will have done when a second root is expected, as a multiple of the first one's.
+const SECOND_ROOT_DUE: f64 = 1.5;
 
 /// `find_root` gives the relaxation, and enters its work.
 pub fn search(
@@ -34,12 +37,20 @@ pub fn search(
     let lookahead = prover::lookahead(setting.controls, LOOKAHEAD.max(if setting.is_large { threads } else { 0 }));
     std::thread::scope(|scope| {
         let mut pool = OrderedPool::new(scope, threads);
-        if let Some(turn) = Turn::before_root(setting) {
+        for turn in Turn::before_root(setting) {
             let monitor = quiet.clone();
             pool.give_until(turn.due, move || run(turn, None, f64::INFINITY, setting, &monitor));
         }
         let root = find_root(record);
-        let mut planner = Planner::new(setting, &elastic, root, record.work);
+        let root_work = record.work;
+        pool.bring_forward(SECOND_ROOT_DUE * root_work);
+        let mut planner = Planner::new(setting, &elastic, root, root_work);
+        // A solution that was found beside a dear root decides which methods go first.
+        while pool.is_due(root_work)
+            && let Some((turn, findings)) = pool.take()
+        {
+            planner.settle(turn, findings, record);
+        }
         while !record.is_over() && !planner.has_stalled(record) {
             while pool.under_way() < lookahead
                 && let Some((turn, snapshot)) = planner.plan(record, pool.under_way(), lookahead - pool.under_way())
@@ -79,7 +90,7 @@ fn run<'a>(
             let limit = Some(setting.controls.nodelimit).filter(|&limit| limit > 0);
             master.run(&[], limit.unwrap_or(usize::MAX), &mut worker);
         }
-        (None, _) => {}
+        (None, _) => round_from_afar(&mut worker),
     }
     (turn, worker.finish())
 }

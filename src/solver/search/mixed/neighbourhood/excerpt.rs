@@ -15,6 +15,8 @@ const SETUP_WORK_PER_NONZERO: f64 = 1200.0;
 /// What a linear excerpt gets: work for each of its rows and variables, up to a share of the turn's.
 const LINEAR_WORK_PER_VECTOR: f64 = 1e5;
 const LINEAR_BUDGET_SHARE: f64 = 0.7;
+/// A local solve in an excerpt ends at this multiple of the turn's work, since other turns wait for it.
+const MOST_SOLVE_BUDGETS: f64 = 12.0;
 
 impl Walk {
     pub(super) fn search_excerpt(
@@ -64,6 +66,7 @@ impl Walk {
         let (mut worker, target) =
             (Worker::new(&setting, &outer.monitor, outer.random.u64(..)), target / excerpt.objective_unit());
         (worker.budget, worker.name) = (outer.budget, "excerpt");
+        worker.most_solve_work = MOST_SOLVE_BUDGETS * outer.budget;
         let mut base = worker.offer_values(setting.root.clamped(&excerpt.reduce_point(self.base.values())));
         if means == Means::Linearisation {
             // For the prices of its rows.

@@ -32,8 +32,6 @@ const TURNS_BESIDE_PROOF: usize = 2;
 const GAINING_TURNS: usize = 12;
 /// On a large problem, CBC takes about this much to reach its first leaves.
 const CBC_TURN_WORK: f64 = 3.5e9;
-/// A turn's work beyond this multiple of its budget says nothing about the next.
-const MOST_OVERRUN: f64 = 8.0;
 /// In a large problem: what a turn without a gain takes from a method's credit.
 const IDLE_TURN_DEBIT: f64 = 0.08;
 
@@ -47,7 +45,7 @@ struct Account<'a> {
     charged: f64,
     /// Rises with each gain, falls with each poor turn, and fades.
     credit: f64,
-    /// The work of its latest turns, as a multiple of their budgets.
+    /// The work by which its latest turns went past their budgets.
     overrun: f64,
 }
 
@@ -108,11 +106,8 @@ impl<'a> Planner<'a> {
         let budget = (BUDGET_SHARE * record.work).min(MOST_GROWN_BUDGET).max(self.least_budget);
         // A queue of other turns would hold up a proof that is favoured.
         let is_favoured = !record.prover.has_ended() && (self.is_promising(record) || self.is_proof_left(record));
-        let budget = if self.setting.is_large && !record.elite.is_empty() && self.idle_turns < GAINING_TURNS {
-            budget.min(MOST_GAINING_BUDGET)
-        } else {
-            budget
-        };
+        let is_gaining = self.setting.is_large && !record.elite.is_empty() && self.idle_turns < GAINING_TURNS;
+        let budget = if is_gaining { budget.min(MOST_GAINING_BUDGET) } else { budget };
         let is_waiting =
             |account: &Account| matches!(account.method, Some(Method::Proof(_))) && !record.prover.can_lend();
         let ready = self.accounts.iter().enumerate().filter(|(_, account)| {
@@ -120,7 +115,11 @@ impl<'a> Planner<'a> {
                 && (is_idle || account.setup_work <= record.work)
                 && (!is_waiting(account) || is_favoured && under_way >= TURNS_BESIDE_PROOF)
         });
-        let claim = |account: &Account| account.charged + if is_favoured { budget / weight(account) } else { 0.0 };
+        // While a large problem gains, a method that cannot keep to its budget saves up first.
+        let claim = |account: &Account| {
+            let advance = f64::from(is_favoured) * budget + f64::from(is_gaining) * account.overrun;
+            account.charged + advance / weight(account)
+        };
         let (index, weight) = ready
             .min_by(|a, b| claim(a.1).total_cmp(&claim(b.1)))
             .filter(|(_, account)| !is_waiting(account))
@@ -143,7 +142,7 @@ impl<'a> Planner<'a> {
         account.charged += budget / weight;
         account.turns += 1;
         let is_cbc = matches!(&method, Method::Master(master) if master.takes_cbc(self.setting));
-        let expected = (account.overrun * budget).max(if is_cbc { CBC_TURN_WORK } else { 0.0 });
+        let expected = (budget + account.overrun).max(if is_cbc { CBC_TURN_WORK } else { 0.0 });
         let mut due = if self.setting.is_large { record.work + expected } else { 0.0 };
         // The proof takes its parts back in the order in which it lent them.
         if matches!(method, Method::Proof(_)) {
@@ -159,8 +158,9 @@ impl<'a> Planner<'a> {
         let credit = self.credit_for_gain(&findings, record.best());
         self.graft = graft.or(self.graft.take());
         let account = &mut self.accounts[turn.account];
-        account.charged += (findings.work - turn.budget).max(0.0) / turn.weight;
-        account.overrun = 0.5 * (account.overrun + (findings.work / turn.budget).min(MOST_OVERRUN));
+        let overrun = (findings.work - turn.budget).max(0.0);
+        account.charged += overrun / turn.weight;
+        account.overrun = 0.5 * (account.overrun + overrun);
         let is_empty_turn =
             findings.solutions.is_empty() && matches!(turn.method, Method::Walk { .. }) && !self.setting.is_convex;
         let (work, has_improved) = (findings.work, record.enter(findings));

@@ -1,6 +1,6 @@
 //! The methods that suit a problem, and which of them go first.
 
-use super::{Account, CBC_TURN_WORK, Turn};
+use super::{Account, CBC_TURN_WORK, MOST_GAINING_BUDGET, Turn};
 use crate::controls::Method::Global;
 use crate::model::{Binary, Node};
 use crate::solver::search::mixed::master::Master;
@@ -29,23 +29,30 @@ const FIRST_TURN_WORK_PER_NONZERO: f64 = 2e4;
 const MOST_FIRST_TURN_WORK: f64 = 5e8;
 /// The multiple of its budget that a turn of outer approximation is first expected to take.
 const MASTER_OVERRUN: f64 = 3.0;
-/// Its place in the list of methods.
+/// A turn on the whole problem is first expected to take the least budget, and one on a neighbourhood this share of it.
+const WALK_OVERRUN_SHARE: f64 = 0.3;
+/// Their places in the list of methods.
+const ROUNDING_ACCOUNT: usize = 1;
 const MASTER_ACCOUNT: usize = 4;
 
 impl Turn<'_> {
-    /// Outer approximation needs no root, so in a large problem it runs beside that solve.
-    pub fn before_root(setting: &Setting) -> Option<Self> {
+    /// In a large problem these run beside the root's solve: outer approximation, which needs no root, and the rounding
+    /// of another local optimum. That is due once the root has shown what a solve costs.
+    pub fn before_root(setting: &Setting) -> impl Iterator<Item = Self> {
         let budget = (FIRST_TURN_WORK_PER_NONZERO * setting.prepared.nonzeros() as f64).min(MOST_FIRST_TURN_WORK);
-        setting.is_large.then(|| Self {
-            method: Method::Master(Box::new(Master::new(setting.root.clone()))),
-            number: 0,
-            budget,
-            due: if setting.is_convex { CBC_TURN_WORK } else { MASTER_OVERRUN * budget },
-            account: MASTER_ACCOUNT,
-            // It is not charged.
-            weight: f64::INFINITY,
-        })
+        // They are not charged.
+        let turn = |method, due, account| Self { method, number: 0, budget, due, account, weight: f64::INFINITY };
+        let master = setting.is_large.then(|| {
+            let due = if setting.is_convex { CBC_TURN_WORK } else { MASTER_OVERRUN * budget };
+            turn(Method::Master(Box::new(Master::new(setting.root.clone()))), due, MASTER_ACCOUNT)
+        });
+        let rounding = has_second_root(setting).then(|| turn(Method::Rounding, f64::INFINITY, ROUNDING_ACCOUNT));
+        master.into_iter().chain(rounding)
     }
+}
+
+fn has_second_root(setting: &Setting) -> bool {
+    setting.is_large && !setting.is_convex && !setting.integers.is_empty()
 }
 
 /// With whether the proof is so dear that it gives way to the search for solutions.
@@ -70,7 +77,10 @@ pub(super) fn accounts<'a>(setting: &Setting, least_budget: f64) -> (Vec<Account
         (Method::Pump, setup_work),
         (Method::Repair(Box::default()), setup_work),
     ];
-    debug_assert!(matches!(whole[MASTER_ACCOUNT].0, Method::Master(_)));
+    debug_assert!(matches!(
+        (&whole[ROUNDING_ACCOUNT].0, &whole[MASTER_ACCOUNT].0),
+        (Method::Rounding, Method::Master(_))
+    ));
     let walks = [Means::Relaxation, Means::Tree, Means::Kick, Means::Linearisation].into_iter();
     let walks = walks.chain(has_factor_to_hold.then_some(Means::OneSide));
     let blocks = [Means::Relaxation, Means::Tree, Means::Linearisation].into_iter().filter(|_| setting.is_large);
@@ -94,8 +104,19 @@ pub(super) fn accounts<'a>(setting: &Setting, least_budget: f64) -> (Vec<Account
                 Method::Master(_) if setting.is_large => LATE_MASTER_TURNS * least_budget,
                 _ => 0.0,
             },
-            overrun: if matches!(method, Method::Master(_)) { MASTER_OVERRUN } else { 1.0 },
-            method: Some(method).filter(|method| !(setting.is_large && matches!(method, Method::Master(_)))),
+            overrun: match method {
+                Method::Master(_) => (MASTER_OVERRUN - 1.0) * least_budget,
+                Method::Walk { takes_blocks: true, .. }
+                | Method::Walk { means: Means::OneSide, .. }
+                | Method::Sizing(_) => 0.0,
+                Method::Walk { .. } => (WALK_OVERRUN_SHARE * least_budget - MOST_GAINING_BUDGET).max(0.0),
+                _ => (least_budget - MOST_GAINING_BUDGET).max(0.0),
+            },
+            method: match method {
+                Method::Master(_) if setting.is_large => None,
+                Method::Rounding if has_second_root(setting) => None,
+                method => Some(method),
+            },
             turns: 0,
             setup_work,
             credit: 0.0,

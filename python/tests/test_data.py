@@ -140,3 +140,13 @@ def test_data_outranks_a_table_which_is_read_again_when_it_changes(tmp_path):
     assert '"objective":2.0' in (tmp_path / "r.json").read_text()
     with pytest.raises(OSError, match="cannot write"):
         result.write(tmp_path / "missing" / "r.json")
+
+
+def test_names_meet_their_values_in_any_order():
+    names = ["b", "ä", 7, 2**70, "a"]
+    model = slpc.Model(text="set S; param p[S] default 9; var x[s in S] >= p[s]; minimize z: sum(x);")
+    model["S"] = pd.Index(names)
+    model["p"] = pd.Series([1.0, 2.0, np.nan, 4.0], pd.Index(["a", 2**70, "b", "ä"]))
+    assert model.solve()["x"].to_dict() == {"b": 9, "ä": 4, 7: 9, str(2**70): 2, "a": 1}
+    model["S"], model["p"] = pd.Index([2**70, 1]), {2**70: 3}
+    assert model.solve()["x"].to_dict() == {str(2**70): 3, 1: 9}

@@ -101,3 +101,25 @@ fn pipe_sizes_are_the_cheapest_that_keep_the_pressure() {
     }
     assert_close(objective(&solve(PIPES, &[])), cheapest, 1e-6);
 }
+
+/// Each flow is a share of what leaves a pool, and again a share of what enters it. Only the second way has `most_in`.
+const POOLS: &str = "
+    set P = 1..10; set I = 1..6; set J = 1..6; param most_in default 60;
+    var flow[P, I, J] >= 0; var mix[P, I] >= 0, <= 0.5; var leaving[P, J] >= 0, <= 10;
+    var split[P, J] >= 0, <= 1; var entering[P, I] >= 0, <= most_in;
+    maximize profit: sum((10 - i) * flow[p, i, j] for p in P, i in I, j in J);
+    constraint by_mix[p in P, i in I, j in J]: flow[p, i, j] == mix[p, i] * leaving[p, j];
+    constraint by_split[p in P, i in I, j in J]: flow[p, i, j] == split[p, j] * entering[p, i];
+    constraint mixes[p in P]: sum(mix[p, _]) == 1;
+    constraint splits[p in P]: sum(split[p, _]) == 1;";
+
+#[test]
+fn rows_that_repeat_others_are_left_out_of_starts_and_hold_in_the_answer() {
+    let run = Folder::with(&[("m.slpm", POOLS)]).run(&["solve", "m.slpm", "-O", "starts=2"]);
+    assert!(run.stderr.contains("leave out 370 rows"), "{}", run.stderr);
+    for (most_in, each_pool) in [("most_in=60", 30.0 * (9.0 + 8.0)), ("most_in=20", 20.0 * (9.0 + 8.0 + 7.0))] {
+        let result = solve(POOLS, &["--set", most_in, "-O", "starts=4"]);
+        assert_close(objective(&result), 10.0 * each_pool, 1e-6);
+        assert_close(field(&result, "entering", "value"), if most_in == "most_in=60" { 30.0 } else { 20.0 }, 1e-5);
+    }
+}

@@ -1,5 +1,6 @@
 //! Many local solves from seeded starts, across threads, and between them the turns of a proof.
 
+mod core;
 mod ledger;
 mod plan;
 mod sampling;
@@ -7,6 +8,7 @@ mod schedule;
 
 pub use sampling::{perturbed_start, random_start};
 
+use self::core::Core;
 use super::pool::OrderedPool;
 use super::setting::Setting;
 use super::worker::Worker;
@@ -21,6 +23,9 @@ use schedule::{Done, ProofTurn, Search, Turn};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+/// Of the time that is left, so that the spare variables can still be fitted.
+const CORE_TIME_SHARE: f64 = 0.9;
+
 /// Lends out solvers, each of which keeps its analysis of the problem from one start to the next.
 struct Solvers<'a> {
     prepared: &'a Prepared<'a>,
@@ -30,6 +35,10 @@ struct Solvers<'a> {
 }
 
 impl<'a> Solvers<'a> {
+    fn new(prepared: &'a Prepared<'a>, controls: &'a Controls) -> Self {
+        Self { prepared, controls, region: Region::of(prepared.problem), idle: Mutex::default() }
+    }
+
     fn lend<T>(&self, monitor: &Monitor<'a>, task: impl FnOnce(&mut Solver<'a>) -> T) -> T {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let known = idle().pop();
@@ -45,6 +54,12 @@ impl<'a> Solvers<'a> {
         Box::new((plan, local))
     }
 
+    fn run_on_core(&self, plan: Plan, core: &Core, own: &Self, monitor: &Monitor<'a>) -> Box<(Plan, Local)> {
+        let (plan, local) = *own.run(plan, &monitor.clone().within(CORE_TIME_SHARE * monitor.seconds_left()));
+        let local = self.lend(monitor, |solver| core.completed(local, self.prepared, solver));
+        Box::new((plan, local))
+    }
+
     fn timings(self) -> Timings {
         let solvers = self.idle.into_inner().unwrap_or_else(PoisonError::into_inner);
         let total = |part: fn(Timings) -> f64| solvers.iter().map(|solver| part(solver.timings())).sum();
@@ -53,12 +68,24 @@ impl<'a> Solvers<'a> {
 }
 
 pub fn solve(prepared: &Prepared, controls: &Controls, monitor: &Monitor, from: Option<&Checkpoint>) -> Conclusion {
-    let solvers = Solvers { prepared, controls, region: Region::of(prepared.problem), idle: Mutex::default() };
-    let (setting, mut search) = (OnceLock::new(), Search::new(prepared, controls, from));
+    let core = (controls.starts != 1).then(|| Core::of(prepared)).flatten();
+    if let Some(core) = &core {
+        let count = prepared.row_count() - core.problem.rows.len();
+        monitor.message(&format!("starts first leave out {count} rows that seem to repeat others"));
+    }
+    let prepared_core = core.as_ref().map(|core| Prepared::derived(&core.problem, controls.feastol));
+    let (solvers, core_solvers) =
+        (Solvers::new(prepared, controls), prepared_core.as_ref().map(|prepared| Solvers::new(prepared, controls)));
+    let (setting, mut search) = (OnceLock::new(), Search::new(prepared, controls, from, core.is_some()));
     let is_over = Arc::new(AtomicBool::new(false));
     let quiet = monitor.silent().cancelled_by(is_over.clone());
     let run = |turn: Turn| match turn {
-        Turn::Start(plan) => Done::Start((!quiet.should_stop()).then(|| solvers.run(plan, &quiet))),
+        Turn::Start(plan) => {
+            Done::Start((!quiet.should_stop()).then(|| match core.as_ref().zip(core_solvers.as_ref()) {
+                Some((core, own)) if plan.takes_core => solvers.run_on_core(plan, core, own, &quiet),
+                _ => solvers.run(plan, &quiet),
+            }))
+        }
         Turn::Proof(ProofTurn { part, number, budget, known, best, nodes_left }) => {
             let mut worker = Worker::new(setting.get_or_init(|| Setting::new(prepared, controls)), &quiet, number);
             (worker.budget, worker.best) = (budget, best);
@@ -94,8 +121,10 @@ pub fn solve(prepared: &Prepared, controls: &Controls, monitor: &Monitor, from: 
         });
     }
     let mut conclusion = search.conclude(setting.get(), monitor);
-    let (timings, own) = (&mut conclusion.solution.timings, solvers.timings());
-    (timings.evaluate, timings.lp) = (timings.evaluate + own.evaluate, timings.lp + own.lp);
+    let timings = &mut conclusion.solution.timings;
+    for own in core_solvers.into_iter().chain([solvers]).map(Solvers::timings) {
+        (timings.evaluate, timings.lp) = (timings.evaluate + own.evaluate, timings.lp + own.lp);
+    }
     match setting.get() {
         Some(_) => conclusion,
         None if conclusion.solution.status.is_solved() => conclusion,

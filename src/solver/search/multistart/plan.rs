@@ -31,12 +31,16 @@ const HEAD_START_PER_NONZERO: f64 = 1e-3;
 /// A bilinear model this large may not finish a relaxed start in time, so it first gets a valid point, with this work.
 const DEAR_MODEL_NONZEROS: usize = 40_000;
 const LANDING_WORK_PER_NONZERO: f64 = 1e4;
+/// Starts leave the core once so many more have failed on it than have not.
+const FIRST_CORE_CREDIT: isize = 2;
 
 pub struct Plan {
     pub start: Vec<f64>,
     pub effort: Effort,
     pub is_near_best: bool,
     pub kind: Option<usize>,
+    /// Whether it is solved on the problem's core.
+    pub takes_core: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,10 +75,16 @@ pub struct Planner<'a> {
     planned: usize,
     is_bilinear: bool,
     lands_first: bool,
+    core_credit: isize,
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(prepared: &'a Prepared<'a>, controls: &'a Controls, from: Option<&'a Checkpoint>) -> Self {
+    pub fn new(
+        prepared: &'a Prepared<'a>,
+        controls: &'a Controls,
+        from: Option<&'a Checkpoint>,
+        has_core: bool,
+    ) -> Self {
         let is_bilinear = controls.starts != 1 && prepared.is_multilinear();
         let kind = |origin, manner| {
             // A large bilinear model gets few starts, too few to learn that relaxed ones suit it.
@@ -92,7 +102,8 @@ impl<'a> Planner<'a> {
             .collect();
         let lands_first =
             is_bilinear && prepared.nonzeros() >= DEAR_MODEL_NONZEROS && from.is_none() && controls.starts == 0;
-        Self { prepared, controls, from, kinds, planned: 0, is_bilinear, lands_first }
+        let core_credit = if has_core { FIRST_CORE_CREDIT } else { 0 };
+        Self { prepared, controls, from, kinds, planned: 0, is_bilinear, lands_first, core_credit }
     }
 
     /// How many starts may be under way at once. Large models get few starts, so each should know of the last ones.
@@ -113,7 +124,7 @@ impl<'a> Planner<'a> {
         self.planned = number + 1;
         Some(match number {
             0 if self.lands_first => self.landing(),
-            1 if self.lands_first => self.first(),
+            1 if self.lands_first => Plan { takes_core: self.core_credit > 0, ..self.first() },
             _ if is_first => self.first(),
             _ => self.later(number, ledger),
         })
@@ -127,6 +138,7 @@ impl<'a> Planner<'a> {
             effort: Effort { work, ..Effort::COLD },
             is_near_best: false,
             kind: None,
+            takes_core: false,
         }
     }
 
@@ -141,8 +153,11 @@ impl<'a> Planner<'a> {
                 effort: Effort { warm: true, radius: RESUMED_RADIUS, ..effort },
                 is_near_best: false,
                 kind: None,
+                takes_core: false,
             },
-            None => Plan { start: default_start(self.prepared), effort, is_near_best: false, kind: None },
+            None => {
+                Plan { start: default_start(self.prepared), effort, is_near_best: false, kind: None, takes_core: false }
+            }
         }
     }
 
@@ -172,7 +187,13 @@ impl<'a> Planner<'a> {
             centring: between(CENTRINGS),
             ..Effort::COLD
         };
-        Plan { start, effort, is_near_best: kind.origin == Origin::NearBest, kind: Some(index) }
+        Plan {
+            start,
+            effort,
+            is_near_best: kind.origin == Origin::NearBest,
+            kind: Some(index),
+            takes_core: self.core_credit > 0,
+        }
     }
 
     /// The kind that will have had the least work for its reward, once it has had this start too.
@@ -189,6 +210,7 @@ impl<'a> Planner<'a> {
     }
 
     pub fn learn(&mut self, plan: &Plan, work: f64, merit: Merit) {
+        self.core_credit += isize::from(plan.takes_core) * if merit == Merit::Nothing { -1 } else { 1 };
         let Some(kind) = plan.kind.map(|index| &mut self.kinds[index]) else { return };
         kind.finished += 1.0;
         kind.work += work;

@@ -76,12 +76,17 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(prepared: &'a Prepared<'a>, controls: &'a Controls, from: Option<&'a Checkpoint>) -> Self {
+    pub fn new(
+        prepared: &'a Prepared<'a>,
+        controls: &'a Controls,
+        from: Option<&'a Checkpoint>,
+        has_core: bool,
+    ) -> Self {
         let (first_turn_work, outlook) =
             if prepared.is_multilinear() { (FIRST_TURN_WORK, 1.0) } else { (0.0, CURVED_OUTLOOK) };
         Self {
             ledger: Ledger::new(prepared, controls, from),
-            planner: Planner::new(prepared, controls, from),
+            planner: Planner::new(prepared, controls, from, has_core),
             prover: Prover::new(prepared, controls),
             prepared,
             controls,

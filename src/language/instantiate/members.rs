@@ -13,6 +13,8 @@ pub struct Members {
     /// Positions, by open addressing; at most half full. Built on the first search, which many lists never see.
     buckets: OnceLock<Vec<u32>>,
     direct: Option<Direct>,
+    /// Whether some member's bits are not above those of the one before. Until then, a still higher one must be new.
+    has_fallen: bool,
 }
 
 /// The positions of single labels that lie close together, which need no hashing.
@@ -90,13 +92,20 @@ impl Members {
     /// For a member that is known to be new.
     pub fn push(&mut self, member: &[Scalar]) {
         self.buckets.take();
+        self.has_fallen = !self.would_rise(member);
         self.labels.extend_from_slice(member);
         self.count += 1;
     }
 
+    fn would_rise(&self, member: &[Scalar]) -> bool {
+        let is_above = |last: usize| member.iter().map(|it| it.bits()).gt(self.get(last).iter().map(|it| it.bits()));
+        !self.has_fallen && self.count.checked_sub(1).is_none_or(is_above)
+    }
+
     /// The member's position, and whether it is new.
     pub fn insert(&mut self, member: &[Scalar]) -> (usize, bool) {
-        if let Some(position) = self.position(member) {
+        let needs_search = self.buckets.get().is_some() || !self.would_rise(member);
+        if needs_search && let Some(position) = self.position(member) {
             return (position, false);
         }
         let buckets = self.buckets.take().filter(|buckets| 2 * (self.count + 1) <= buckets.len());

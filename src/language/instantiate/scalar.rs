@@ -3,8 +3,10 @@
 use super::Datum;
 use crate::data::Key;
 use crate::model::{Label, NodeId};
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 /// A number, an interned string or a node, the last two in bit patterns that no number uses. Equal labels have equal
@@ -74,17 +76,26 @@ impl Scalar {
 #[derive(Clone, Debug, Default)]
 pub struct Texts {
     list: Vec<Arc<str>>,
-    ids: FxHashMap<Arc<str>, u32>,
+    /// Each string's short hash and its place in the list, so that growing or copying the table reads no string.
+    ids: HashTable<(u32, u32)>,
+}
+
+/// The table reads both ends of a hash.
+fn widened(&(hash, _): &(u32, u32)) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Texts {
     pub fn intern(&mut self, text: &str) -> Scalar {
-        Scalar::text(self.ids.get(text).copied().unwrap_or_else(|| {
-            let (text, id) = (Arc::<str>::from(text), self.list.len() as u32);
-            self.list.push(text.clone());
-            self.ids.insert(text, id);
-            id
-        }))
+        self.intern_as(text, || text.into())
+    }
+
+    fn intern_as(&mut self, text: &str, owned: impl FnOnce() -> Arc<str>) -> Scalar {
+        let new = (FxBuildHasher.hash_one(text) as u32, self.list.len() as u32);
+        let is_same = |&(hash, id): &(u32, u32)| hash == new.0 && *self.list[id as usize] == *text;
+        let id = self.ids.entry(widened(&new), is_same, widened).or_insert(new).get().1;
+        self.list.extend((id == new.1).then(owned));
+        Scalar::text(id)
     }
 
     /// An integer that is too long for a number, such as a part code, is kept as text.
@@ -99,10 +110,7 @@ impl Texts {
     fn intern_label(&mut self, label: &Label) -> Scalar {
         match label {
             &Label::Integer(value) => self.intern_key(Key::Integer(value)),
-            Label::Text(text) => Scalar::text(*self.ids.entry(text.clone()).or_insert_with(|| {
-                self.list.push(text.clone());
-                self.list.len() as u32 - 1
-            })),
+            Label::Text(text) => self.intern_as(text, || text.clone()),
         }
     }
 
@@ -113,7 +121,7 @@ impl Texts {
     /// A parameter's labels tend to come in the order of its set's, so the string after the last is tried before hashing.
     pub fn intern_many(&mut self, labels: &[Label]) -> Vec<Scalar> {
         let strings = labels.iter().filter(|label| matches!(label, Label::Text(_))).count();
-        self.ids.reserve(strings.saturating_sub(self.list.len()));
+        self.ids.reserve(strings.saturating_sub(self.list.len()), widened);
         let mut next = 0;
         let intern = |label: &Label| {
             let scalar = match label {

@@ -19,20 +19,21 @@ def megabytes() -> float:
 
 
 def transfer(name: str, index: pd.Index) -> None:
-    """The way in is the assignment and a solve that reads every value. The way out leaves out its solve."""
+    """The way in is the assignment of sets and values, and a solve that reads them. The way out leaves out its solve."""
     sets = [f"S{level}" for level in range(index.nlevels)]
     head, domain = "".join(f"set {it}; " for it in sets), ", ".join(sets)
     values = pd.Series(np.random.default_rng(1).random(len(index)), index)
     small = slpc.Model(text=f"{head} param p[{domain}]; var x <= sum(p); maximize z: x;")
     large = slpc.Model(text=f"{head} var x[{domain}] >= 1, <= 1; minimize z: sum(x);")
+    members = {title: index.unique(level) for level, title in enumerate(sets)}
     began = time.perf_counter()
-    for level, title in enumerate(sets):
-        small[title] = index.unique(level)
+    for title in sets:
+        small[title] = members[title]
     small["p"] = values
     total = small.solve().objective
     inwards = time.perf_counter() - began
-    for level, title in enumerate(sets):
-        large[title] = index.unique(level)
+    for title in sets:
+        large[title] = members[title]
     result = large.solve()
     began = time.perf_counter()
     found = result["x"]

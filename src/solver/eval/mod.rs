@@ -129,7 +129,7 @@ impl Kernels {
     }
 }
 
-/// Runs an inlined loop as compiled for this processor's vectors. No operation changes, so neither does any result.
+/// Runs an inlined loop with AVX2 where the processor has it. No operation changes, so neither does any result.
 #[inline(always)]
 fn in_widest_lanes<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)

@@ -1,13 +1,13 @@
 //! Adds up the like entries of a body that substitution has made. What rounding leaves of entries that cancel must
 //! go, or a row that always holds would fix a variable.
 
-use crate::model::{Binary, Body, Formulas, Node, NodeId};
+use crate::model::{Binary, Body, Formulas, Node, NodeId, Variable};
 
 /// As a share of its addends, a sum that the rows' tolerance could hide.
 const NEARLY_CANCELLED: f64 = 1e-6;
 
-/// In a problem whose rows have been brought to their units, a value or a coefficient that is only a solver's noise.
-const DUST: f64 = 1e-11;
+/// A value that is only a solver's noise. It is a share of the variable's range, where that is below one.
+const DUST: f64 = 1e-10;
 
 /// What a copy of a problem is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,8 +19,10 @@ pub enum Purpose {
 
 impl Purpose {
     /// Held as it is, noise would make rows of tiny coefficients, which then fix variables that are free.
-    pub fn swept(self, value: f64) -> f64 {
-        if self == Self::Points && value.abs() < DUST { 0.0 } else { value }
+    pub fn swept(self, value: f64, declared: &Variable) -> f64 {
+        let (least, most) = declared.relaxed_bounds();
+        let is_noise = least <= 0.0 && most >= 0.0 && value.abs() < DUST * (most - least).min(1.0);
+        if self == Self::Points && is_noise { 0.0 } else { value }
     }
 
     /// A sum below this share of its addends counts as zero.
@@ -53,7 +55,6 @@ pub fn add_up(body: &mut Body, formulas: &Formulas, purpose: Purpose) -> bool {
 
 fn cancel<Key: Copy + Ord>(entries: &mut [(Key, f64)], purpose: Purpose) -> bool {
     let mut is_doubtful = false;
-    entries.iter_mut().for_each(|entry| entry.1 = purpose.swept(entry.1));
     entries.sort_by_key(|entry| entry.0);
     for alike in entries.chunk_by_mut(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
         let (sum, size) = alike.iter().fold((0.0, 0.0), |(sum, size), entry| (sum + entry.1, size + entry.1.abs()));

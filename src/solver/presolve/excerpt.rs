@@ -38,7 +38,7 @@ impl Excerpt {
         whole.ordered_sets.iter().flat_map(|set| &set.members).for_each(|&member| stays[member as usize] = true);
         let (mut problem, mut origins) = (Problem::default(), Vec::new());
         let fate = |(j, declared)| match region.fixed(j).filter(|_| !stays[j]) {
-            Some(value) => Fate::Fixed(value),
+            Some(value) => Fate::Fixed(Purpose::Points.swept(value, declared)),
             None => {
                 origins.push(j as u32);
                 problem.variables.push(region.applied_to(j, declared));

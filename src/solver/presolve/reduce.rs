@@ -83,6 +83,7 @@ pub(super) fn reduce_for(purpose: Purpose, original: &Problem, feastol: f64) -> 
     let Region { mut lower, mut upper } = region;
     for (j, declared) in original.variables.iter().enumerate() {
         if let Some(value) = only_value(Interval::new(lower[j], upper[j]), declared) {
+            let value = purpose.swept(value, declared);
             (lower[j], upper[j]) = (value, value);
         }
     }

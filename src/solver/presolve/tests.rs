@@ -253,3 +253,11 @@ fn noise_in_an_excerpt_fixes_no_variable() {
     let excerpt = Excerpt::new(&problem, &region, Some(&anchor), 1e-6, &mut 0.0).unwrap();
     assert_eq!(excerpt.implied().ranges().map(|range| range.ends()).collect::<Vec<_>>(), [(1.0, 2.0), (0.0, 5.0)]);
 }
+
+#[test]
+fn a_tiny_coefficient_of_a_huge_variable_is_no_noise() {
+    let (mut problem, x) = with_variables(&[(0.0, 1.0), (0.0, 1e13)]);
+    row(&mut problem, 1.5, &[(x[0], 1.0), (x[1], 1e-13)], INF);
+    let excerpt = Excerpt::new(&problem, &Region::of(&problem), None, 1e-6, &mut 0.0).unwrap();
+    assert!((excerpt.implied().lower[1] / 5e12 - 1.0).abs() < 1e-5);
+}

@@ -46,7 +46,8 @@ pub fn search(
         pool.bring_forward(SECOND_ROOT_DUE * root_work);
         let mut planner = Planner::new(setting, &elastic, root, root_work);
         // A solution that was found beside a dear root decides which methods go first.
-        while pool.is_due(root_work)
+        while !record.is_over()
+            && pool.is_due(root_work)
             && let Some((turn, findings)) = pool.take()
         {
             planner.settle(turn, findings, record);

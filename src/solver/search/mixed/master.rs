@@ -103,6 +103,8 @@ pub struct Master {
     pub is_exhausted: bool,
     /// It can do no more, though something may be left.
     pub has_given_up: bool,
+    /// The plain tree has found nothing left, which is for CBC to confirm.
+    seems_exhausted: bool,
     region: Region,
     excluded: Vec<Vec<f64>>,
     /// Whether the stand-in still holds every solution.
@@ -120,6 +122,7 @@ impl Master {
             bound: Bound::NONE,
             is_exhausted: false,
             has_given_up: false,
+            seems_exhausted: false,
             region,
             excluded: Vec::new(),
             is_relaxation: true,
@@ -132,7 +135,7 @@ impl Master {
     /// For the next turn. A plain tree reaches its first leaf sooner, and CBC's bound is worth little unless the problem
     /// is convex.
     pub fn takes_cbc(&self, setting: &Setting) -> bool {
-        !setting.is_large || setting.is_convex || self.turns % CBC_ONE_IN == 1
+        !setting.is_large || setting.is_convex || self.seems_exhausted || self.turns % CBC_ONE_IN == 1
     }
 
     /// Goes on for the worker's budget, with tangents at the `known` points.
@@ -188,14 +191,10 @@ impl Master {
             let request =
                 Request { cutoff: cutoff_now, relative_gap, work: self.node_factor * worker.budget, guide: None };
             let proposal = worker.propose(&stand_in.linear, request);
-            (
-                if proposal.has_finished && proposal.best.is_none() {
-                    MipStatus::Infeasible
-                } else {
-                    MipStatus::Stopped
-                },
-                proposal.best,
-            )
+            if proposal.has_finished && proposal.best.is_none() {
+                (self.seems_exhausted, worker.budget) = (true, 0.0);
+            }
+            (MipStatus::Stopped, proposal.best)
         } else {
             let answer = worker.solve_milp(&stand_in.linear, settings);
             worker.findings.nodes += answer.nodes;

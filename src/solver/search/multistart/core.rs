@@ -35,6 +35,11 @@ impl Core {
         let kept_rows: Vec<usize> =
             (0..whole.rows.len()).filter(|&row| prepared.variables_of(row).all(|j| is_reached[j])).collect();
         let (dropped, spare) = (whole.rows.len() - kept_rows.len(), is_reached.iter().filter(|it| !**it).count());
+        is_reached
+            .iter()
+            .zip(&prepared.is_nonlinear)
+            .any(|(&is_reached, &is_nonlinear)| is_reached && is_nonlinear)
+            .then_some(())?;
         (dropped > ROWS_PER_SPARE * spare && ROWS_PER_DROPPED * dropped > whole.rows.len()).then_some(())?;
         let mut problem = Problem::default();
         (problem.variables, problem.formulas) = (whole.variables.clone(), whole.formulas.clone());
@@ -65,14 +70,15 @@ impl Core {
         let mut duals = vec![0.0; whole.row_count()];
         self.kept_rows.iter().zip(&own.duals).for_each(|(&row, &dual)| duals[row] = dual);
         Local {
-            // What the core cannot do, or can do without limit, says little about the whole.
             outcome: match own.outcome {
-                Outcome::Optimal | Outcome::Feasible if fitted.outcome.is_valid() => own.outcome,
-                _ => Outcome::Limit,
+                _ if !fitted.outcome.is_valid() => Outcome::Limit,
+                Outcome::Optimal => Outcome::Optimal,
+                _ => Outcome::Feasible,
             },
             duals,
             objective: fitted.objective,
-            violation: fitted.violation,
+            // A failure here says little about the whole problem, so it is never the one that is reported.
+            violation: if fitted.outcome.is_valid() { fitted.violation } else { f64::INFINITY },
             values: fitted.values,
             basis: None,
             ..own

@@ -43,7 +43,10 @@ fn list_standard_library(output: &Path) {
 /// Compiles our one C++ function against the headers of the CBC in use, or tells a machine without one what to install.
 fn find_cbc(output: &Path) {
     let headers: Vec<PathBuf> = match env::var_os("DEP_CBC_INCLUDE") {
-        Some(bundled) => env::split_paths(&bundled).collect(),
+        Some(bundled) => {
+            embed_cpp_library_in_command(output);
+            env::split_paths(&bundled).collect()
+        }
         None => {
             // The link line is left to `coin_cbc` and the Clp bindings, which name only the libraries that they call.
             let Ok(library) = pkg_config::Config::new().cargo_metadata(false).probe("cbc") else {
@@ -61,6 +64,18 @@ fn find_cbc(output: &Path) {
         build.define(name, None);
     }
     build.cpp(true).std("c++11").warnings(false).includes(headers).file(SHIM).compile("slpc_cbc");
+}
+
+/// Loading the C++ library is a seventh of a small solve, so the command takes its archive if there is one.
+fn embed_cpp_library_in_command(output: &Path) {
+    let mut compiler = cc::Build::new().cpp(true).get_compiler().to_command();
+    let answer = compiler.arg("-print-file-name=libstdc++.a").output().map(|it| it.stdout).unwrap_or_default();
+    // The linker prefers the shared library, unless it first meets a folder that holds only the archive.
+    let (archive, folder) = (PathBuf::from(String::from_utf8_lossy(&answer).trim()), output.join("archive"));
+    let copy = || fs::create_dir_all(&folder).and_then(|()| fs::write(folder.join("libstdc++.a"), fs::read(&archive)?));
+    if archive.is_absolute() && copy().is_ok() {
+        println!("cargo::rustc-link-arg-bins=-L{}", folder.display());
+    }
 }
 
 /// Loading CBC's shared libraries takes as long as a small solve, so the command takes its archives if they link.

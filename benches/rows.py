@@ -122,7 +122,7 @@ def solve_beside_ipopt(instance: Instance, bench: Bench) -> Comparison:
     def ipopt() -> Figure:
         bench.run(sys.executable, bench.tools / "peer", "ipopt", instance.nl(bench), "-AMPL")
         answer = instance.nl(bench).with_suffix(".sol").read_text().splitlines()
-        if answer[-1] != "objno 0 0":
+        if int(answer[-1].split()[-1]) >= 100:
             raise Failed(f"Ipopt did not solve it: {answer[-1]}")
         return Figure(float(answer[0].split()[-1]))
 

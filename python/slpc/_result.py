@@ -83,7 +83,7 @@ class Result:
             return numbers[0]
         levels = [self._restored(labels) for labels, _ in columns]
         if (pandas := pandas_if_any()) is None:
-            parts = [[labels[code] for code in memoryview(codes).cast("I")] for labels, (_, codes) in zip(levels, columns)]
+            parts = ([labels[code] for code in memoryview(codes).cast("I")] for labels, (_, codes) in zip(levels, columns))
             return dict(zip(levels[0] if len(levels) == 1 else zip(*parts), numbers))
         numpy = importlib.import_module("numpy")
         if len(levels) == 1:

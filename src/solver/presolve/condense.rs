@@ -52,17 +52,8 @@ pub(super) fn condensed(source: &Problem) -> Option<Reduction> {
     }
     problem.set_objective(source.sense, rewritten(source.objective(), &problem));
     substitution.copy_annotations(&kept_rows, &mut problem);
-    (!substitution.is_doubtful.get()).then_some(Reduction {
-        implied: Region::of(&problem),
-        problem,
-        kept_variables,
-        kept_rows,
-        divisors: vec![1.0; source.function_count()],
-        fates,
-        definitions,
-        trail: Vec::new(),
-        tying_rows: Vec::new(),
-    })
+    let is_faithful = !substitution.is_doubtful.get();
+    is_faithful.then(|| Reduction { definitions, ..Reduction::plain(source, problem, fates, kept_rows) })
 }
 
 /// For each variable, the row that defines it, if its bounds follow from what stays.

@@ -33,6 +33,21 @@ pub struct Reduction {
 }
 
 impl Reduction {
+    /// Of a rewriting of `source` that neither tightens a bound nor scales a function.
+    pub(super) fn plain(source: &Problem, problem: Problem, fates: Vec<Fate>, kept_rows: Vec<u32>) -> Self {
+        Self {
+            implied: Region::of(&problem),
+            problem,
+            kept_variables: (0..).zip(&fates).filter(|it| it.1.index().is_some()).map(|it| it.0).collect(),
+            kept_rows,
+            divisors: vec![1.0; source.function_count()],
+            fates,
+            definitions: Vec::new(),
+            trail: Vec::new(),
+            tying_rows: Vec::new(),
+        }
+    }
+
     pub fn restore_point(&self, x: &[f64]) -> Vec<f64> {
         let mut point: Vec<f64> = self.fates.iter().map(|fate| fate.value(x)).collect();
         costs::restore(&self.definitions, &self.problem, x, &mut point);

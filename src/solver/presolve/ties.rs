@@ -3,7 +3,7 @@
 use super::cancelling::Purpose;
 use super::substitute::{Fate, copy};
 use super::{Reduction, is_open_to_rewriting, nonlinear_variables};
-use crate::interval::{Interval, Region};
+use crate::interval::Interval;
 use crate::model::{Domain, Problem, Variable};
 
 /// A wider ratio, either way, would magnify errors or bring coefficients under the tolerances.
@@ -44,17 +44,8 @@ pub fn tie(source: &Problem, feastol: f64) -> Option<Reduction> {
     let is_suited = source.rows.len() >= LEAST_ROWS && is_open_to_rewriting(source);
     let ties = is_suited.then(|| find(source, false)).filter(Ties::are_many)?;
     let (problem, kept_rows, is_faithful) = ties.applied_to(source, feastol, Purpose::Proofs);
-    is_faithful.then(|| Reduction {
-        implied: Region::of(&problem),
-        problem,
-        kept_variables: (0..).zip(&ties.fates).filter(|it| it.1.index().is_some()).map(|it| it.0).collect(),
-        kept_rows,
-        divisors: vec![1.0; source.function_count()],
-        tying_rows: (0..).zip(ties.is_used).filter(|it| it.1).map(|it| it.0).collect(),
-        fates: ties.fates,
-        definitions: Vec::new(),
-        trail: Vec::new(),
-    })
+    let tying_rows = (0..).zip(ties.is_used).filter(|it| it.1).map(|it| it.0).collect();
+    is_faithful.then(|| Reduction { tying_rows, ..Reduction::plain(source, problem, ties.fates, kept_rows) })
 }
 
 /// `ratio * variable + offset`.

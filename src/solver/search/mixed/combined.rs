@@ -3,6 +3,7 @@
 //! Results are entered in an order that is fixed when their turns are planned, and work is counted rather than
 //! timed. So the threads' timing never changes the answer, nor does their number up to `LOOKAHEAD`.
 
+use super::LARGE_ROOT_ITERATIONS;
 use super::planner::{Planner, Turn};
 use super::record::Record;
 use super::repair::Elastic;
@@ -91,7 +92,9 @@ fn run<'a>(
             let limit = Some(setting.controls.nodelimit).filter(|&limit| limit > 0);
             master.run(&[], limit.unwrap_or(usize::MAX), &mut worker);
         }
-        (None, _) => round_from_afar(&mut worker),
+        (None, _) => {
+            round_from_afar(LARGE_ROOT_ITERATIONS, 1, &mut worker);
+        }
     }
     (turn, worker.finish())
 }

@@ -1,14 +1,13 @@
 //! Finds a first solution by searching a copy of the problem in which rows may be broken, for the least breakage.
 
 use super::neighbourhood::{INITIAL_FREE_SHARE, Means, Walk};
-use super::rounding::round;
+use super::rounding::round_from_afar;
 use super::task::plant;
 use crate::model::{Body, Problem, Sense, Variable};
 use crate::solver::local::{Effort, Prepared};
-use crate::solver::search::multistart::random_start;
 use crate::solver::search::setting::Setting;
 use crate::solver::search::tree::{BranchAndBound, LocalNodes, PseudoCosts, Rule};
-use crate::solver::search::worker::{Candidate, Place, Worker, start_at};
+use crate::solver::search::worker::{Candidate, Worker, start_at};
 use std::sync::OnceLock;
 
 /// Turns without a gain, after which the search starts afresh.
@@ -115,13 +114,12 @@ impl Repair {
 fn first_point(worker: &mut Worker) -> Option<Candidate> {
     let (setting, nodes) =
         (worker.setting, FIRST_POINT_NODES + FIRST_POINT_NODES_PER_CHOICE * worker.setting.choices.len());
-    if setting.is_large && !setting.is_convex {
-        let effort = Effort { iterations: FIRST_POINT_ITERATIONS, ..Effort::COLD };
-        let start = start_at(random_start(setting.prepared, &setting.root, &setting.interior, &mut worker.random));
-        let relaxed = worker.relax(&start, &setting.root, Place::Depth(0), effort);
-        if let Some(point) = round(relaxed, FIRST_POINT_STAGES, worker).filter(Candidate::is_valid) {
-            return Some(point);
-        }
+    if setting.is_large
+        && !setting.is_convex
+        && let Some(point) = round_from_afar(FIRST_POINT_ITERATIONS, FIRST_POINT_STAGES, worker)
+        && point.is_valid()
+    {
+        return Some(point);
     }
     if setting.is_convex || worker.random.bool() {
         let goes_on = |worker: &Worker, found: Option<&Candidate>| {

@@ -1,7 +1,6 @@
 //! Rounds a relaxation the way that its rows would suffer least from, and propagates each choice before the next.
 //! Behind a big M a switch that is in use is nearly zero, so the nearest value is often the wrong one.
 
-use super::LARGE_ROOT_ITERATIONS;
 use crate::interval::{Interval, Region};
 use crate::solver::eval::Evaluator;
 use crate::solver::local::Effort;
@@ -30,14 +29,11 @@ struct Wish {
 }
 
 /// Solves the relaxation from a random start, and rounds that.
-pub fn round_from_afar(worker: &mut Worker) {
+pub fn round_from_afar(iterations: usize, stages: usize, worker: &mut Worker) -> Option<Candidate> {
     let setting = worker.setting;
     let start = start_at(random_start(setting.prepared, &setting.root, &setting.interior, &mut worker.random));
-    let effort = Effort { iterations: LARGE_ROOT_ITERATIONS, ..Effort::COLD };
-    let point = worker.relax(&start, &setting.root, Place::Depth(0), effort);
-    if point.violation.is_finite() {
-        round(point, 1, worker);
-    }
+    let point = worker.relax(&start, &setting.root, Place::Depth(0), Effort { iterations, ..Effort::COLD });
+    point.violation.is_finite().then(|| round(point, stages, worker))?
 }
 
 /// Each stage but the last fixes a part of what is fractional, and solves again.

@@ -32,14 +32,10 @@ impl Core {
         let whole = prepared.problem;
         (prepared.nonzeros() >= LARGE_MODEL_NONZEROS && Excerpt::suits(whole)).then_some(())?;
         let is_reached = reached_variables(prepared, repeating_rows(whole));
+        (0..is_reached.len()).find(|&j| is_reached[j] && prepared.is_nonlinear[j])?;
         let kept_rows: Vec<usize> =
             (0..whole.rows.len()).filter(|&row| prepared.variables_of(row).all(|j| is_reached[j])).collect();
         let (dropped, spare) = (whole.rows.len() - kept_rows.len(), is_reached.iter().filter(|it| !**it).count());
-        is_reached
-            .iter()
-            .zip(&prepared.is_nonlinear)
-            .any(|(&is_reached, &is_nonlinear)| is_reached && is_nonlinear)
-            .then_some(())?;
         (dropped > ROWS_PER_SPARE * spare && ROWS_PER_DROPPED * dropped > whole.rows.len()).then_some(())?;
         let mut problem = Problem::default();
         (problem.variables, problem.formulas) = (whole.variables.clone(), whole.formulas.clone());

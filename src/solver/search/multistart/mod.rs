@@ -55,7 +55,7 @@ impl<'a> Solvers<'a> {
     }
 
     fn run_on_core(&self, plan: Plan, core: &Core, own: &Self, monitor: &Monitor<'a>) -> Box<(Plan, Local)> {
-        let (plan, local) = *own.run(plan, &monitor.clone().within(CORE_TIME_SHARE * monitor.seconds_left()));
+        let (plan, local) = *own.run(plan, &monitor.within(CORE_TIME_SHARE * monitor.seconds_left()));
         let local = self.lend(monitor, |solver| core.completed(local, self.prepared, solver));
         Box::new((plan, local))
     }

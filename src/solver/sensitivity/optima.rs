@@ -12,8 +12,10 @@ const MOVED: f64 = 1e-6;
 const SAME_OBJECTIVE: f64 = 1e-8;
 /// No variable moves further than this many times the largest value.
 const REACH: f64 = 1e3;
+const DIRECTIONS: usize = 4;
 
-/// The two ends of the set of such points along a random direction, where they are not the solution itself.
+/// The ends of the set of such points along random directions, where they are not the solution itself. Two ends can
+/// agree in a variable that is free to move, so each later direction lies in the variables that have not moved yet.
 pub fn other_optima(problem: &Problem, solution: &Solution, seed: u64, monitor: &Monitor) -> Vec<Vec<f64>> {
     let Solution { values, activities, duals, reduced_costs, .. } = solution;
     let least_price = NO_PRICE * largest(duals).max(largest(reduced_costs));
@@ -45,21 +47,30 @@ pub fn other_optima(problem: &Problem, solution: &Solution, seed: u64, monitor: 
         program.add_column(random.f64() - 0.5, lower.max(-reach), upper.min(reach), entries);
         basis.columns.push(standing(lower, upper));
     }
-    let (mut simplex, mut found) = (Simplex::default(), Vec::new());
+    let (mut simplex, mut found, mut is_still) = (Simplex::default(), Vec::new(), vec![true; free.len()]);
     simplex.load_at(&program, &basis);
-    for sign in [1.0, -1.0] {
-        simplex.set_costs(&program.costs.iter().map(|cost| sign * cost).collect::<Vec<_>>());
-        if simplex.solve(Algorithm::Primal, monitor) != LpStatus::Optimal {
-            break;
+    for _ in 0..DIRECTIONS {
+        let (known, sought) = (found.len(), is_still.clone());
+        for sign in [1.0, -1.0] {
+            let costs = program.costs.iter().zip(&sought).map(|(cost, &is_sought)| sign * cost * f64::from(is_sought));
+            simplex.set_costs(&costs.collect::<Vec<_>>());
+            if simplex.solve(Algorithm::Primal, monitor) != LpStatus::Optimal {
+                return found;
+            }
+            let mut point = values.clone();
+            free.iter().zip(simplex.values()).for_each(|(&variable, step)| point[variable] += step);
+            let step = |variable: usize| point[variable] - values[variable];
+            let has_moved = |variable: usize| step(variable).abs() > MOVED * values[variable].abs().max(1.0);
+            let loss: f64 = problem.objective().linear.iter().map(|&(it, cost)| cost * step(it as usize)).sum();
+            if free.iter().zip(&sought).any(|(&variable, &is_sought)| is_sought && has_moved(variable))
+                && loss.abs() <= SAME_OBJECTIVE * solution.objective.abs().max(1.0)
+            {
+                is_still.iter_mut().zip(&free).for_each(|(is_still, &variable)| *is_still &= !has_moved(variable));
+                found.push(point);
+            }
         }
-        let mut point = values.clone();
-        free.iter().zip(simplex.values()).for_each(|(&variable, step)| point[variable] += step);
-        let step = |variable: usize| point[variable] - values[variable];
-        let loss: f64 = problem.objective().linear.iter().map(|&(it, cost)| cost * step(it as usize)).sum();
-        if free.iter().any(|&variable| step(variable).abs() > MOVED * values[variable].abs().max(1.0))
-            && loss.abs() <= SAME_OBJECTIVE * solution.objective.abs().max(1.0)
-        {
-            found.push(point);
+        if found.len() == known || !is_still.contains(&true) {
+            break;
         }
     }
     found

@@ -125,6 +125,18 @@ fn a_one_sided_marginal_is_that_of_a_rise_and_says_so() {
 }
 
 #[test]
+fn a_tie_is_found_when_most_of_the_best_points_agree_on_the_marginal() {
+    // The best points form a flat triangle. Its two far corners both have x = 0, and only the third shows the tie.
+    for (width, side) in [(100, "-"), (100, "+"), (1000, "-"), (1000, "+")] {
+        let model = format!(
+            "param cost = 0; var x >= 0; var y; minimize z: cost * x; report r: marginal(cost);
+            constraint left: {width} * x {side} y <= {width}; constraint right: {width} * x - ({side}y) <= {width};"
+        );
+        assert_worth(&model, &[0.0], Some("`cost`: 0 if it rises, 1 if it falls"));
+    }
+}
+
+#[test]
 fn a_marginal_follows_corners_tables_blocks_and_units() {
     let quota =
         "param quota = 40; var use_ >= 0; maximize z: 3 * use_ - 10 * max(0, use_ - quota); report r: marginal(quota);";

@@ -7,7 +7,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 /// The last iterations before a limit are spent on reaching a valid point.
 const LANDING_ITERATIONS: usize = 12;
-/// They are at most one in this many of all iterations. Under a work limit, they begin at this share of it.
+/// They are at most one in this many of all iterations or seconds. Under a work limit, they begin at this share of it.
 const LANDING_ONE_IN: usize = 3;
 const LANDING_WORK_SHARE: f64 = 0.9;
 /// The iterations after which their mean time is known.
@@ -47,8 +47,8 @@ impl Slp<'_, '_> {
     }
 
     pub(super) fn is_short_of_time(&self) -> bool {
-        self.iterations > TIMED_ITERATIONS
-            && self.context.monitor.seconds_left() < LANDING_ITERATIONS as f64 * self.seconds_each
+        let left = self.context.monitor.seconds_left();
+        self.iterations > TIMED_ITERATIONS && left < landing_seconds(self.seconds_each, self.seconds_given)
     }
 
     pub(super) fn unsettled(&self, outcome: Outcome) -> Vec<usize> {
@@ -58,5 +58,23 @@ impl Slp<'_, '_> {
         let mut moving: Vec<usize> = (0..self.linear.step.len()).filter(is_moving).collect();
         moving.sort_by(|&a, &b| relative(b).total_cmp(&relative(a)));
         moving
+    }
+}
+
+/// Early iterations are far dearer than those of a landing, and heavy weights so soon can trap a solve that had the time
+/// to finish. So their pace alone cannot claim most of the time.
+fn landing_seconds(seconds_each: f64, seconds_given: f64) -> f64 {
+    (LANDING_ITERATIONS as f64 * seconds_each).min(seconds_given / LANDING_ONE_IN as f64)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::landing_seconds;
+
+    #[test]
+    fn slow_iterations_leave_most_of_the_time_to_the_search() {
+        assert_eq!(landing_seconds(0.25, 60.0), 3.0);
+        assert_eq!(landing_seconds(4.0, 60.0), 20.0);
+        assert_eq!(landing_seconds(4.0, f64::INFINITY), 48.0);
     }
 }

@@ -110,6 +110,8 @@ struct Slp<'s, 'a> {
     /// When this iteration began, and how long recent ones took.
     began: Instant,
     seconds_each: f64,
+    /// What was left of the time limit at the start.
+    seconds_given: f64,
 }
 
 pub fn solve(
@@ -166,6 +168,7 @@ pub fn solve(
         most_iterations: limit.saturating_sub(journal.iterations),
         began: Instant::now(),
         seconds_each: 0.0,
+        seconds_given: monitor.seconds_left(),
         context,
         subproblem,
         point,

@@ -65,7 +65,7 @@ impl Subproblem {
     /// Linear and enforced rows get no error vectors until `soften`.
     pub fn new(context: &Context, start: Option<Basis>) -> Self {
         let mut simplex = WarmSimplex::new(LP_TOLERANCE, LP_TOLERANCE);
-        simplex.prefers_zero = true;
+        simplex.takes_steps = true;
         let program = LinearProgram::new(Vec::new(), Vec::new());
         let mut subproblem = Self {
             simplex,

@@ -1,6 +1,7 @@
 //! A simplex method for the long runs of scaled, similar programs that SLP and the trees make. It costs little to
 //! start, its pivots cost only what their nonzeros do, and it counts its work. Whatever it is unsure of goes to Clp.
 
+mod dormant;
 mod dual;
 mod elimination;
 mod factors;
@@ -16,6 +17,7 @@ pub use square::SquareSolver;
 use super::program::{clean_costs, clean_row_upper};
 use super::{Algorithm, Basis, LinearProgram, LpStatus, Simplex, Standing};
 use crate::monitor::Monitor;
+use dormant::Dormant;
 use tableau::{Data, Tableau};
 
 /// In about nanoseconds: a solve, and a visit to an entry.
@@ -51,6 +53,7 @@ enum Ending {
 pub struct WarmSimplex {
     tableau: Tableau,
     given: Data,
+    dormant: Dormant,
     has_factors: bool,
     /// Whether the weights are the dual method's, for this basis.
     has_dual_weights: bool,
@@ -62,8 +65,9 @@ pub struct WarmSimplex {
     pub work_limit: f64,
     /// A solve may stop once its optimum seems to be above this. Only its duals can show that.
     pub cutoff: f64,
-    /// Whether a column that neither gains nor loses by it starts each solve at zero, and not at a bound.
-    pub prefers_zero: bool,
+    /// Whether the programs are steps from a point, each much like the last. Then a column that neither gains nor
+    /// loses by it starts at zero and not at a bound, the pricing weights carry over, and slack rows may lie dormant.
+    pub takes_steps: bool,
 }
 
 impl WarmSimplex {
@@ -87,7 +91,9 @@ impl WarmSimplex {
         (0..columns).for_each(|j| tableau.columns.push(program.column(j).map(|(row, element)| (row as u32, element))));
         (0..rows as u32).for_each(|row| tableau.columns.push([(row, -1.0)]));
         let Data { costs, lower, upper } = &mut self.given;
-        for numbers in [costs, lower, upper, &mut tableau.values, &mut tableau.reduced_costs, &mut tableau.weights] {
+        let keeps_weights = self.takes_steps && self.has_dual_weights && tableau.weights.len() == columns + rows;
+        tableau.weights.resize(columns + rows, 1.0);
+        for numbers in [costs, lower, upper, &mut tableau.values, &mut tableau.reduced_costs] {
             numbers.clear();
             numbers.resize(columns + rows, 0.0);
         }
@@ -99,8 +105,9 @@ impl WarmSimplex {
         self.set_column_bounds(&program.column_lower, &program.column_upper);
         self.set_row_bounds(&program.row_lower, &program.row_upper);
         self.tableau.data.clone_from(&self.given);
-        self.tableau.write_rows();
-        self.set_basis(basis);
+        self.set_standings(basis);
+        self.has_dual_weights = keeps_weights;
+        self.dormant.choose(&mut self.tableau, &self.given, self.takes_steps);
     }
 
     pub fn set_costs(&mut self, costs: &[f64]) {
@@ -131,6 +138,13 @@ impl WarmSimplex {
 
     /// Added columns start at a bound and added rows are basic. A basis that is empty or too large means a cold start.
     pub fn set_basis(&mut self, basis: &Basis) {
+        self.set_standings(basis);
+        if !self.dormant.fits(&self.tableau.standings) {
+            self.dormant.wake_all(&mut self.tableau);
+        }
+    }
+
+    fn set_standings(&mut self, basis: &Basis) {
         let (columns, rows) = (self.column_count(), self.tableau.size());
         let fits = (1..=columns).contains(&basis.columns.len()) && basis.rows.len() <= rows;
         let standings = &mut self.tableau.standings;
@@ -146,7 +160,17 @@ impl WarmSimplex {
     pub fn solve(&mut self, monitor: &Monitor) -> LpStatus {
         let (start, tolerance) = (self.basis(), self.tableau.primal_tolerance);
         (self.ray, self.other_work) = (None, self.other_work + SOLVE_WORK);
-        let ending = self.pivot(monitor);
+        let mut ending = self.pivot(monitor);
+        while self.dormant.has_any() {
+            // Without its dormant rows the program is a relaxation, so every other ending holds with them too.
+            match ending {
+                Ending::Done if self.dormant.wake_broken(&mut self.tableau, &self.given) => {}
+                Ending::Unbounded => self.dormant.wake_all(&mut self.tableau),
+                _ => break,
+            }
+            self.has_factors = false;
+            ending = self.pivot(monitor);
+        }
         self.was_cut_off = ending == Ending::CutOff;
         match ending {
             Ending::Done => LpStatus::Optimal,
@@ -171,6 +195,7 @@ impl WarmSimplex {
         if (0..tableau.values.len()).any(|j| given.lower[j] > given.upper[j]) {
             return Ending::Infeasible(0.0);
         }
+        let given = self.dormant.data(given);
         let most_pivots = tableau.pivots + LEAST_PIVOTS + PIVOTS_PER_VARIABLE * tableau.values.len();
         let must_stop = |it: &Tableau| {
             it.pivots >= most_pivots
@@ -183,7 +208,7 @@ impl WarmSimplex {
             tableau.factorise();
         }
         tableau.compute_duals();
-        if self.prefers_zero {
+        if self.takes_steps {
             tableau.rest_idle_at_zero();
         }
         tableau.correct_values();
@@ -229,6 +254,7 @@ impl WarmSimplex {
 
     /// Hands the program and the basis to Clp for one task, and takes its answer.
     pub fn by_clp(&mut self, task: impl FnOnce(&mut Simplex, &LinearProgram) -> LpStatus) -> LpStatus {
+        self.dormant.wake_all(&mut self.tableau);
         let (columns, Data { costs, lower, upper }) = (self.column_count(), &self.given);
         let mut program = LinearProgram::new(lower[columns..].to_vec(), upper[columns..].to_vec());
         for (j, entries) in self.tableau.columns.numbered().take(columns) {

@@ -25,7 +25,7 @@ pub struct Data {
 #[derive(Default)]
 pub struct Tableau {
     pub columns: Lists,
-    /// Without the variables that were fixed when it was written.
+    /// Without the variables that were fixed when the program was loaded.
     pub rows: Lists,
     /// As the methods have shifted them.
     pub data: Data,
@@ -64,8 +64,8 @@ impl Tableau {
         self.data.lower[j] == self.data.upper[j]
     }
 
-    pub fn write_rows(&mut self) {
-        let movable = self.columns.numbered().filter(|&(j, _)| self.data.lower[j] < self.data.upper[j]);
+    pub fn write_rows(&mut self, loaded: &Data) {
+        let movable = self.columns.numbered().filter(|&(j, _)| loaded.lower[j] < loaded.upper[j]);
         self.rows.transpose(self.duals.len(), movable);
         self.effort += 3 * self.columns.entries.len();
     }

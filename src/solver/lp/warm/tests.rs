@@ -42,7 +42,7 @@ fn it_agrees_with_clp_and_its_duals_price_the_optimum() {
         let (mut random, mut ours) = (Rng::with_seed(seed), WarmSimplex::new(1e-8, 1e-8));
         let size = if seed % 10 == 0 { 300 } else { 12 };
         let (rows, columns) = (random.usize(1..size), random.usize(1..2 * size));
-        ours.prefers_zero = random.bool();
+        ours.takes_steps = random.bool();
         let mut current = program(rows, columns, 0.0, &mut random);
         ours.load(&current);
         for step in 0..6 {
@@ -76,6 +76,45 @@ fn it_agrees_with_clp_and_its_duals_price_the_optimum() {
     assert!(seen.iter().all(|&count| count > 10), "{seen:?}");
 }
 
+/// Long rows with room to spare, of which each step tightens a few. Some columns have no upper bound, so that only
+/// those rows keep the program bounded.
+#[test]
+fn dormant_rows_change_no_answer() {
+    let (monitor, mut seen) = (Monitor::default(), [0; 3]);
+    let (rows, columns) = (150, 60);
+    for seed in crate::solver::seeds(8) {
+        let (mut random, mut ours) = (Rng::with_seed(seed), WarmSimplex::new(1e-8, 1e-8));
+        ours.takes_steps = true;
+        let mut current = LinearProgram::new(vec![-INF; rows], vec![2000.0; rows]);
+        for j in 0..columns {
+            let entries: Vec<_> = (0..rows).map(|row| (row, 0.1 + random.f64())).collect();
+            current.add_column(-random.f64(), 0.0, if j < seed as usize % 2 { INF } else { 1.0 }, entries);
+        }
+        let mut earlier = ours.basis();
+        for step in 0..10 {
+            current.row_upper.fill(2000.0);
+            (0..3).for_each(|_| current.row_upper[random.usize(..rows)] = 10.0 * random.f64() - 0.5);
+            ours.load(&current);
+            seen[0] += usize::from(ours.dormant.has_any());
+            if step % 4 == 3 {
+                ours.set_basis(&earlier);
+            }
+            let mut clp = Simplex::default();
+            clp.load(&current);
+            let expected = clp.solve_checked(&current, Algorithm::Primal, 1e-7, &monitor);
+            assert_eq!(ours.solve(&monitor), expected, "seed {seed}, step {step}");
+            seen[1 + usize::from(expected == LpStatus::Infeasible)] += 1;
+            if expected == LpStatus::Optimal {
+                assert_optimal(&current, &ours, seed);
+            }
+            if step % 4 == 0 {
+                earlier = ours.basis();
+            }
+        }
+    }
+    assert!(seen.iter().all(|&count| count > 3), "{seen:?}");
+}
+
 /// The point is feasible, and whatever has a price rests on the bound that the price pushes it to.
 fn assert_optimal(program: &LinearProgram, simplex: &WarmSimplex, seed: u64) {
     let holds = |value: f64, price: f64, lower: f64, upper: f64| {
@@ -91,6 +130,7 @@ fn assert_optimal(program: &LinearProgram, simplex: &WarmSimplex, seed: u64) {
         assert!(holds(value, cost, program.column_lower[j], program.column_upper[j]), "seed {seed}, column {j}");
     }
     for (row, &activity) in activities.iter().enumerate() {
+        assert!((simplex.activities()[row] - activity).abs() <= 1e-6, "seed {seed}, row {row}");
         assert!(
             holds(activity, simplex.duals()[row], program.row_lower[row], program.row_upper[row]),
             "seed {seed}, row {row}"

@@ -184,3 +184,37 @@ fn every_row_and_bound_holds_at_every_point() {
     let seeds = crate::solver::seeds(600).count();
     assert!(seeds < 100 || rows > 20 * seeds && bounds > seeds, "{rows} rows, {bounds} bounds");
 }
+
+/// `x / y` under one row in `x` and `y`, with the range that the lifting gives it before any box is narrowed.
+fn quotient_under(row: (f64, [f64; 2], f64), x: Interval, y: Interval) -> Interval {
+    let (mut problem, mut objective) = (Problem::default(), Body::default());
+    problem.variables.extend([x, y].map(|range| Variable::new(range.lower, range.upper)));
+    let [dividend, divisor] = [0, 1].map(|variable| problem.formulas.variable(variable));
+    let quotient = problem.formulas.binary(Binary::Divide, dividend, divisor);
+    objective.add(&problem.formulas, quotient, 1.0);
+    problem.set_objective(Sense::Minimize, objective);
+    problem.add_row(row.0, row.2, &mut Body { linear: (0..).zip(row.1).collect(), ..Body::default() });
+    let root = Region::of(&problem);
+    let lifting = Lifting::new(&problem, &root, &Convexity::new(&problem, &root), 1e-6);
+    Interval::of_sum(lifting.objective.constant, &lifting.objective.linear, |j| lifting.root.range(j as usize))
+}
+
+#[test]
+fn a_row_in_a_dividend_and_its_divisor_bounds_their_quotient() {
+    let range = quotient_under((0.0, [1.0, -150.0], INF), Interval::new(0.0, 1e4), Interval::new(0.5, 10.0));
+    assert!((149.99..=150.0).contains(&range.lower), "{range:?}");
+    for seed in crate::solver::seeds(300) {
+        let mut random = Rng::with_seed(seed);
+        let [x, y] = [(); 2].map(|()| {
+            let lower = pick(&mut random, &[-4.0, -1.0, 0.0, 0.0, 0.5]);
+            Interval::new(lower, lower + pick(&mut random, &[0.5, 1.0, 7.0, INF]))
+        });
+        let weights = [(); 2].map(|()| pick(&mut random, &[-3.0, -0.5, 1.0, 2.0]));
+        let (lower, upper) = (pick(&mut random, &[-INF, -2.0, 0.0]), pick(&mut random, &[0.0, 1.0, INF]));
+        let range = quotient_under((lower, weights, upper), x, y);
+        for (x, y) in (0..30).map(|_| (random_value(&mut random, x), random_value(&mut random, y))) {
+            let is_solution = y != 0.0 && (lower..=upper).contains(&(weights[0] * x + weights[1] * y));
+            assert!(!is_solution || range.contains(x / y), "seed {seed}: {x} / {y} is not in {range:?}");
+        }
+    }
+}

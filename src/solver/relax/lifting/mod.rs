@@ -5,6 +5,7 @@ mod builder;
 mod multiplied;
 mod needs;
 mod products;
+mod ratios;
 mod structure;
 mod sums;
 mod tapes;
@@ -93,6 +94,7 @@ impl<'a> Lifting<'a> {
         };
         let mut rows: Vec<LinearRow> = bodies.iter().zip(&problem.rows).map(of_row).collect();
         let on_sums: Vec<LinearRow> = rows.iter().filter_map(|row| builder.on_known_sum(row)).collect();
+        builder.narrow_quotients(&rows, feastol);
         let (equalities, multiplied) = builder.multiply_rows(&rows);
         let Builder { mut columns, mut terms, mut surfaces, ranges: mut root, .. } = builder;
         let as_relation = |(row, LinearRow { entries, bounds }): (u32, &LinearRow)| Relation::Row {

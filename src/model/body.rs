@@ -1,6 +1,10 @@
 //! A function split into its constant, its linear part and its nonlinear terms.
 
 use super::{Formulas, Node, NodeId};
+use smallvec::SmallVec;
+
+/// A sorted start this many times as long as what follows it is not sorted again.
+const LONG_START: usize = 3;
 
 /// An accumulator; entries may repeat until `merge`.
 #[derive(Clone, Debug, Default)]
@@ -80,8 +84,8 @@ impl Body {
 }
 
 fn merge<Key: Copy + Ord>(entries: &mut Vec<(Key, f64)>) {
-    if !entries.is_sorted_by(|a, b| a.0 < b.0) {
-        entries.sort_by_key(|entry| entry.0);
+    if let Some(last_sorted) = entries.windows(2).position(|pair| pair[0].0 >= pair[1].0) {
+        sort_after(entries, last_sorted + 1);
         entries.dedup_by(|later, kept| {
             let repeated = later.0 == kept.0;
             if repeated {
@@ -90,5 +94,34 @@ fn merge<Key: Copy + Ord>(entries: &mut Vec<(Key, f64)>) {
             repeated
         });
     }
-    entries.retain(|entry| entry.1 != 0.0);
+    if entries.iter().fold(false, |has_zero, entry| has_zero | (entry.1 == 0.0)) {
+        entries.retain(|entry| entry.1 != 0.0);
+    }
+}
+
+/// A stable sort. A long row is mostly one sum with a few entries after it, and those go straight to their places.
+fn sort_after<Key: Copy + Ord>(entries: &mut [(Key, f64)], mut sorted: usize) {
+    if sorted < LONG_START * (entries.len() - sorted) {
+        return entries.sort_by_key(|entry| entry.0);
+    }
+    let mut rest: SmallVec<[(Key, f64); 64]> = entries[sorted..].into();
+    rest.sort_by_key(|entry| entry.0);
+    while let Some(entry) = rest.pop() {
+        let place = entries[..sorted].partition_point(|it| it.0 <= entry.0);
+        entries.copy_within(place..sorted, place + rest.len() + 1);
+        (entries[place + rest.len()], sorted) = (entry, place);
+    }
+}
+
+#[test]
+fn merging_adds_repeats_in_their_order_and_drops_zeros() {
+    for seed in 0..300 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut entries: Vec<(u32, f64)> = (0..random.u32(..40)).map(|key| (2 * key, 0.1)).collect();
+        entries.extend((0..random.usize(..12)).map(|_| (random.u32(..30), [-0.1, 0.7, 1e17][random.usize(..3)])));
+        let mut sums = std::collections::BTreeMap::new();
+        entries.iter().for_each(|&(key, weight)| *sums.entry(key).or_insert(0.0) += weight);
+        merge(&mut entries);
+        assert_eq!(entries, sums.into_iter().filter(|sum| sum.1 != 0.0).collect::<Vec<_>>(), "seed {seed}");
+    }
 }

@@ -111,14 +111,21 @@ impl Machine<'_> {
 
     #[inline]
     pub fn position(&mut self, symbol: SymbolId, key: &[Term], span: Span) -> Result<usize> {
-        let mut labels = [Scalar::MISSING; 4];
-        let Some(labels) = labels.get_mut(..key.len()) else {
-            return self.key(key).and_then(|labels| self.position_of(symbol, &labels, span));
-        };
-        for (label, term) in labels.iter_mut().zip(key) {
+        match key.len() {
+            1 => self.position_by::<1>(symbol, key, span),
+            2 => self.position_by::<2>(symbol, key, span),
+            3 => self.position_by::<3>(symbol, key, span),
+            _ => self.key(key).and_then(|labels| self.position_of(symbol, &labels, span)),
+        }
+    }
+
+    /// With the length known, the search has no loops.
+    fn position_by<const LENGTH: usize>(&mut self, symbol: SymbolId, key: &[Term], span: Span) -> Result<usize> {
+        let mut labels = [Scalar::MISSING; LENGTH];
+        for (label, term) in labels.iter_mut().zip(&key[..LENGTH]) {
             *label = self.scalar(term)?;
         }
-        self.position_of(symbol, labels, span)
+        self.position_of(symbol, &labels, span)
     }
 
     #[inline(always)]

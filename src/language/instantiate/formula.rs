@@ -9,8 +9,28 @@ use crate::language::syntax::ast::Infix;
 use crate::model::{Binary, Body, Node, NodeId, Query, Unary};
 
 impl Machine<'_> {
-    /// Adds `weight * term` to `body`.
-    pub fn add(&mut self, term: &Term, weight: f64, body: &mut Body) -> Result<()> {
+    /// Adds `weight * term` to `body`. Most terms are a variable or a multiple of one, which take no call.
+    #[inline(always)]
+    pub fn add(&mut self, mut term: &Term, mut weight: f64, body: &mut Body) -> Result<()> {
+        if let Operation::Scaled(pair) = &term.operation
+            && !term.is_data()
+            && weight.is_finite()
+        {
+            (term, weight) = (&pair[1], weight * self.number(&pair[0])?);
+        }
+        match &term.operation {
+            Operation::Entry(symbol, key)
+                if self.program[*symbol].kind == SymbolKind::Var && !term.is_data() && weight.is_finite() =>
+            {
+                body.linear.push((self.numbered(*symbol, key, term.span)?, weight));
+                self.budget.size += 1;
+                Ok(())
+            }
+            _ => self.add_compound(term, weight, body),
+        }
+    }
+
+    fn add_compound(&mut self, term: &Term, weight: f64, body: &mut Body) -> Result<()> {
         if term.is_data() {
             body.constant += weight * self.number(term)?;
             return Ok(());
@@ -19,11 +39,6 @@ impl Machine<'_> {
             return Err(Diagnostic::error("E0304", message).at(term.span, "its coefficient must be finite").into());
         }
         match &term.operation {
-            Operation::Entry(symbol, key) if self.program[*symbol].kind == SymbolKind::Var => {
-                body.linear.push((self.numbered(*symbol, key, term.span)?, weight));
-                self.budget.size += 1;
-                Ok(())
-            }
             Operation::Sum(summands) => summands.iter().try_for_each(|(sign, it)| self.add(it, sign * weight, body)),
             Operation::Scaled(pair) => self.number(&pair[0]).and_then(|scale| self.add(&pair[1], weight * scale, body)),
             Operation::Fold(Fold::Sum, terms) => self.for_each_term(terms, &mut |it, item| it.add(item, weight, body)),

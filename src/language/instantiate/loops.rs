@@ -1,5 +1,6 @@
 //! Runs indexings and comprehensions.
 
+use super::joins::Candidates;
 use super::limits::within_steps;
 use super::machine::{Machine, Result, amend};
 use super::members::Members;
@@ -30,7 +31,7 @@ impl<'a> Machine<'a> {
     }
 
     /// `repeats` is how often these steps are sure to be run.
-    #[inline]
+    #[inline(always)]
     fn walk(&mut self, mut steps: &[Step], mut repeats: f64, visit: Visit<'_, 'a>) -> Result<()> {
         loop {
             match steps {
@@ -72,19 +73,23 @@ impl<'a> Machine<'a> {
             candidates = fewer.unwrap_or(candidates);
         }
         let mut pace = self.pace(candidates.len(), span)?;
-        let mut member = set.member(0);
+        // An index has already compared the selected labels.
+        let all_match =
+            matches!(candidates, Candidates::Group(..)) && !over.parts.iter().any(|part| matches!(part, Part::Test(_)));
+        let mut room = set.member(0);
         for turn in 0..candidates.len() {
             self.turn(&mut pace, turn)?;
             self.latest_position = candidates.position(turn);
-            set.write(self.latest_position, &mut member);
-            self.bind(over, &member);
-            if self.matches(over, &member, &selected)? {
+            let member = set.read(self.latest_position, &mut room);
+            self.bind(over, member);
+            if all_match || self.matches(over, member, &selected)? {
                 self.walk(&steps[1..], 1.0, visit)?;
             }
         }
         Ok(())
     }
 
+    #[inline]
     pub fn bind(&mut self, over: &Loop, member: &[Scalar]) {
         for (part, &label) in over.parts.iter().zip(member) {
             if let Part::Bind(slot) = part {

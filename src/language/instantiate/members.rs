@@ -77,7 +77,8 @@ impl Members {
 
     #[inline]
     pub fn is_at(&self, position: usize, member: &[Scalar]) -> bool {
-        position < self.count && self.get(position).iter().zip(member).fold(true, |all, (a, b)| all & (a == b))
+        let labels = self.labels.get(position * member.len()..(position + 1) * member.len());
+        labels.is_some_and(|labels| labels.iter().zip(member).fold(true, |all, (a, b)| all & (a == b)))
     }
 
     /// Readies a list that will grow no more.

@@ -94,6 +94,12 @@ impl Set {
     pub fn position(&self, member: &[Scalar]) -> Option<usize> {
         let Self::Product(product) = self else { return self.position_in_factor(member) };
         let (mut position, mut column) = (0, 0);
+        if product.factors.len() == member.len() {
+            for (factor, &label) in product.factors.iter().zip(member) {
+                position = position * factor.len + factor.set.position_in_factor(&[label])?;
+            }
+            return Some(position);
+        }
         for factor in &product.factors {
             position = position * factor.len + factor.set.position_in_factor(&member[column..column + factor.arity])?;
             column += factor.arity;
@@ -108,6 +114,16 @@ impl Set {
             Self::Listed(members) => members.position(member),
             Self::Unit | Self::Product(_) => Some(0),
         }
+    }
+
+    /// A member, which is written to `room` unless the set holds it.
+    #[inline]
+    pub fn read<'a>(&'a self, position: usize, room: &'a mut Tuple) -> &'a [Scalar] {
+        if let Self::Listed(members) = self {
+            return members.get(position);
+        }
+        self.write(position, room);
+        room
     }
 
     /// Writes a member at the start of `out`.

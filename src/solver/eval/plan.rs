@@ -73,6 +73,12 @@ impl<'a> Planner<'a> {
         };
         kernels.initial_work[ONE as usize] = 1.0;
         kernels.jacobian.starts.push(0);
+        // Growing these by doubling would touch twice the memory. Most terms have two variables or fewer.
+        let bodies = (0..problem.function_count()).map(|function| problem.body(function));
+        let entries = bodies.map(|body| body.linear.len() + 2 * body.terms.len()).sum();
+        kernels.jacobian.columns.reserve(entries);
+        kernels.coefficients.reserve(entries);
+        kernels.nonlinear.reserve(entries);
         let mut planner = Self {
             problem,
             cuts,
@@ -172,26 +178,24 @@ impl<'a> Planner<'a> {
     }
 
     /// Merges the variables that the sum's terms name with those of its linear part.
-    fn add_jacobian_row(&mut self, linear: &[(u32, f64)]) {
+    fn add_jacobian_row(&mut self, mut linear: &[(u32, f64)]) {
         let Kernels { jacobian, coefficients, nonlinear, .. } = &mut self.kernels;
-        let mut push = |(variable, coefficient): (u32, f64), is_nonlinear: bool| {
-            jacobian.columns.push(variable);
-            coefficients.push(coefficient);
-            nonlinear.push(is_nonlinear);
-            coefficients.len() as u32 - 1
+        let mut push = |entries: &[(u32, f64)], is_nonlinear: bool| {
+            jacobian.columns.extend(entries.iter().map(|entry| entry.0));
+            coefficients.extend(entries.iter().map(|entry| entry.1));
+            nonlinear.resize(coefficients.len(), is_nonlinear);
+            coefficients.len() as u32
         };
-        let mut linear = linear.iter().copied().peekable();
         self.sum.columns.sort_unstable();
         for &variable in self.sum.columns.iter().take_while(|&&column| column < self.cuts.variable_count) {
-            while let Some(entry) = linear.next_if(|entry| entry.0 < variable) {
-                push(entry, false);
-            }
-            let entry = linear.next_if(|entry| entry.0 == variable).unwrap_or((variable, 0.0));
-            self.positions[variable as usize] = push(entry, true);
+            let before;
+            (before, linear) = linear.split_at(linear.iter().take_while(|entry| entry.0 < variable).count());
+            push(before, false);
+            let own = linear.first().copied().filter(|entry| entry.0 == variable);
+            linear = &linear[usize::from(own.is_some())..];
+            self.positions[variable as usize] = push(&[own.unwrap_or((variable, 0.0))], true) - 1;
         }
-        for entry in linear {
-            push(entry, false);
-        }
+        push(linear, false);
         jacobian.starts.push(jacobian.columns.len() as u32);
     }
 

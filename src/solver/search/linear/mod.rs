@@ -1,12 +1,15 @@
 //! Problems with no nonlinear term: Clp solves the continuous ones and CBC the others.
 
 mod audit;
+mod hunt;
 mod milp;
+mod nodes;
 mod proposal;
 mod rounds;
 #[cfg(test)]
 mod tests;
 
+pub use hunt::Hunt;
 pub use milp::{Answer, solve_milp};
 pub use proposal::{Proposal, Request, propose, propose_in};
 

@@ -124,3 +124,36 @@ fn every_domain_agrees_with_enumeration() {
         assert!(!best.is_finite() || (solution.objective - best).abs() < 1e-3, "{case}: {solution:?} for {best}");
     }
 }
+
+/// Binaries under equalities with even weights, which a planted choice meets. With `miss` 1, only fractions can.
+fn planted(miss: f64, random: &mut fastrand::Rng) -> Problem {
+    let choice = [(); 14].map(|()| f64::from(random.bool()));
+    let mut weights = [(); 3].map(|()| [(); 14].map(|()| f64::from(2 * random.i32(1..20))));
+    // Two odd weights on a pair that is equal, so that presolve sees no common divisor.
+    weights[0][..2].fill(1.0);
+    let sum = |row: &[f64; 14]| row.iter().zip(choice).skip(2).map(|(weight, value)| weight * value).sum::<f64>();
+    let sums = [sum(&weights[0]) + miss, sum(&weights[1]), sum(&weights[2])];
+    let mut rows: Vec<(f64, &[f64], f64)> = weights.iter().zip(sums).map(|(row, sum)| (sum, &row[..], sum)).collect();
+    rows.extend([(0.0, &[1.0, -1.0][..], INF), (0.0, &[-2.0, 3.0][..], INF)]);
+    maximise(&[1.0; 14], &[(0.0, 1.0, Domain::Integer); 14], &rows)
+}
+
+#[test]
+fn a_hunt_goes_on_over_short_turns_to_a_solution_or_to_the_end_of_its_tree() {
+    let (monitor, mut most_turns) = (Monitor::default(), 0);
+    for seed in 0..12 {
+        let (mut random, mut work) = (fastrand::Rng::with_seed(seed), 0.0);
+        let problem = planted(f64::from(seed % 3 == 0), &mut random);
+        let (mut hunt, mut found, mut turns) = (Hunt::new(&problem, 1e-6, &mut work).unwrap(), None, 0);
+        while found.is_none() && !hunt.is_exhausted() && turns < 2000 {
+            (found, turns) = (hunt.go_on(1e5, &mut random, &monitor, &mut work), turns + 1);
+        }
+        assert_eq!((found.is_some(), hunt.is_exhausted()), (seed % 3 != 0, seed % 3 == 0), "seed {seed}");
+        for (x, row) in found.iter().flat_map(|x| (0..3).map(move |row| (x, row))) {
+            let sum: f64 = problem.body(row).linear.iter().map(|&(j, weight)| weight * x[j as usize].round()).sum();
+            assert_eq!(sum, problem.rows[row].lower, "seed {seed}");
+        }
+        most_turns = most_turns.max(turns);
+    }
+    assert!(most_turns > 3, "{most_turns}");
+}

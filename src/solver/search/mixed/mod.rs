@@ -1,5 +1,6 @@
 //! Nonlinear problems with integers, semicontinuous variables or ordered sets.
 
+mod any_plan;
 mod combined;
 mod linearised;
 mod master;

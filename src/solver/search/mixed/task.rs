@@ -1,5 +1,6 @@
 //! One turn of one method in the combined search.
 
+use super::any_plan::AnyPlan;
 use super::linearised::{alternate, pump};
 use super::master::Master;
 use super::neighbourhood::{Means, Walk};
@@ -39,6 +40,7 @@ pub enum Method<'a> {
     Master(Box<Master>),
     Linearisation,
     Pump,
+    AnyPlan(Box<AnyPlan>),
     Rounding,
     Repair(Box<Repair>),
     Sizing(Box<Sizing>),
@@ -76,6 +78,7 @@ impl<'a> Method<'a> {
             Self::Master(_) => "outer approximation",
             Self::Linearisation => "linearisation",
             Self::Pump => "feasibility pump",
+            Self::AnyPlan(_) => "any plan",
             Self::Rounding => "rounding",
             Self::Repair(_) => "repair",
             Self::Sizing(_) => "sizing",
@@ -133,6 +136,7 @@ impl<'a> Method<'a> {
                 alternate(start, &setting.root, &mut snapshot.pool, LINEARISATION_ROUNDS, settings, worker);
             }
             Self::Pump => pump(&relaxed_start(&snapshot, is_first, worker), &mut snapshot.pool, worker),
+            Self::AnyPlan(plan) => plan.run(&snapshot.pool, worker),
             Self::Rounding => {
                 let start = relaxed_start(&snapshot, is_first || worker.random.bool(), worker);
                 round(start, worker.random.usize(ROUNDING_STAGES), worker);

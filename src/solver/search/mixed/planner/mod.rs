@@ -110,9 +110,10 @@ impl<'a> Planner<'a> {
         let budget = if is_gaining { budget.min(MOST_GAINING_BUDGET) } else { budget };
         let is_waiting =
             |account: &Account| matches!(account.method, Some(Method::Proof(_))) && !record.prover.can_lend();
+        let is_last_resort = |account: &Account| matches!(account.method, Some(Method::AnyPlan(_)));
         let ready = self.accounts.iter().enumerate().filter(|(_, account)| {
             weight(account) > 0.0
-                && (is_idle || account.setup_work <= record.work)
+                && (account.setup_work <= record.work || is_idle && !is_last_resort(account))
                 && (!is_waiting(account) || is_favoured && under_way >= TURNS_BESIDE_PROOF)
         });
         // While a large problem gains, a method that cannot keep to its budget saves up first.

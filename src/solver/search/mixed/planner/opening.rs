@@ -22,6 +22,9 @@ const MOST_SETUP_FACTOR: f64 = 20.0;
 const DEAR_SETUP_WORK: f64 = 1e8;
 const LATE_PROOF_TURNS: f64 = 6.0;
 const LATE_MASTER_TURNS: f64 = 3.0;
+/// The work without a solution after which any plan will do: at least this, and this multiple of the setup work.
+const LAST_RESORT_WORK: f64 = 6e9;
+const LAST_RESORT_SETUPS: f64 = 10.0;
 /// The share of the variables in a walk's first block.
 const INITIAL_BLOCK_SHARE: f64 = 0.2;
 /// The work of the turn before the root, for each Jacobian entry and at most.
@@ -91,10 +94,12 @@ pub(super) fn accounts<'a>(setting: &Setting, least_budget: f64) -> (Vec<Account
     let walks = walks.map(|means| (means, false)).chain(blocks.map(|means| (means, true))).map(walk);
     let system = System::of(setting).filter(|_| !setting.is_convex).map(Arc::new);
     let sizings = system.into_iter().flat_map(|system| [system.clone(), system]);
+    let last_resort = LAST_RESORT_WORK.max(LAST_RESORT_SETUPS * setup_work);
     let methods = whole
         .into_iter()
         .chain(sizings.map(|system| (Method::Sizing(Box::new(Sizing::new(system))), 0.0)))
-        .chain(walks);
+        .chain(walks)
+        .chain([(); 2].map(|()| (Method::AnyPlan(Box::default()), last_resort)));
     let is_proof_late = setting.is_large && setting.controls.method != Global && setup_work > DEAR_SETUP_WORK;
     let accounts = methods
         .map(|(method, setup_work)| Account {

@@ -42,6 +42,10 @@ const LINEARISATION_WEIGHTS: Weights = (0.0, 0.4);
 const RELAXATION_WALK_WEIGHTS: Weights = (3.0, 1.0);
 const LINEARISATION_WALK_WEIGHTS: Weights = (0.0, 0.6);
 const OTHER_WALK_WEIGHTS: Weights = (0.3, 1.0);
+/// Of each of two searches that begin only when the other methods have failed for long. It lasts for so much work,
+/// since a model with no solution needs the work for its proof.
+const ANY_PLAN_WEIGHT: f64 = 12.0;
+const ANY_PLAN_FAVOUR: f64 = 1.5e10;
 /// While a large problem gains, what is left of the weights of the methods that work on all of it.
 const LARGE_WHOLE_SHARE: f64 = 0.25;
 /// Of each of two searches over sizes, until so many of its simulations in a row have failed.
@@ -91,7 +95,7 @@ impl Planner<'_> {
             Method::Proof(_) if record.prover.has_ended() => (0.0, 0.0),
             Method::Master(master) if master.is_exhausted || master.has_given_up => (0.0, 0.0),
             Method::Walk { .. } if !has_solution => (0.0, 0.0),
-            Method::Pump | Method::Repair(_) if has_solution => (0.0, 0.0),
+            Method::Pump | Method::AnyPlan(_) | Method::Repair(_) if has_solution => (0.0, 0.0),
             Method::Sizing(sizing) if sizing.failures > MOST_SIZING_FAILURES => (0.0, 0.0),
             Method::Sizing(_) => return SIZING_WEIGHT,
             Method::Rounding if !self.setting.is_large || self.setting.integers.is_empty() => (0.0, 0.0),
@@ -99,6 +103,9 @@ impl Planner<'_> {
             Method::Repair(_) if self.setting.is_large => LARGE_REPAIR_WEIGHTS,
             Method::Repair(_) => REPAIR_WEIGHTS,
             Method::Pump => PUMP_WEIGHTS,
+            Method::AnyPlan(plan) if plan.has_given_up => (0.0, 0.0),
+            Method::AnyPlan(plan) if plan.work < ANY_PLAN_FAVOUR => return ANY_PLAN_WEIGHT,
+            Method::AnyPlan(_) => PUMP_WEIGHTS,
             Method::Dive(_) | Method::LinearDive(_) | Method::Linearisation if !has_solution => FIRST_SOLUTION_WEIGHTS,
             Method::Tree(_) => TREE_WEIGHTS,
             Method::Proof(_) if self.is_proof_left(record) => return SOLE_PROOF_WEIGHT,

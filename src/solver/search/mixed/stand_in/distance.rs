@@ -37,4 +37,11 @@ impl StandIn<'_> {
         }
         self.linear.set_objective(Sense::Minimize, distance);
     }
+
+    /// Gives the integers random costs. With no costs at all, every pivot of the dual method would be a tie.
+    pub fn aim_anywhere(&mut self, random: &mut fastrand::Rng) {
+        let bounded = self.setting.integers.iter().filter(|&&j| self.region.lower[j].is_finite());
+        let linear = bounded.map(|&j| (j as u32, 1.0 + random.f64())).collect();
+        self.linear.set_objective(Sense::Minimize, Body { linear, ..Body::default() });
+    }
 }

@@ -13,6 +13,9 @@ const LEAST_PATIENCE: f64 = 5e8;
 const MOST_PATIENCE: f64 = 2e10;
 /// The work in all, as a multiple of that.
 const MOST_WORK_OVER_PATIENCE: f64 = 6.0;
+/// Among this many optima, a better one is likely to be left, so the search has this multiple of its patience.
+const MANY_OPTIMA: usize = 10;
+const DOUBTFUL_PATIENCE: usize = 3;
 /// Perturbing optima that are this much worse, relatively, lets the search drift across plateaus.
 const NEARLY_AS_GOOD: f64 = 1e-3;
 /// Starts without a gain before the search ends, doubled once there is a second optimum, and more for each further one.
@@ -260,8 +263,10 @@ impl Ledger {
     pub fn is_finished(&self) -> bool {
         let Some(best) = &self.best else { return false };
         let (idle_starts, idle_work) = (self.starts - self.last_gain.0, self.work - self.last_gain.1);
-        let is_out_of_work = (idle_work > self.patience + self.last_gain.1 && idle_starts >= LEAST_IDLE_STARTS)
-            || self.work > MOST_WORK_OVER_PATIENCE * self.patience;
+        let doubt = if self.optima.len() >= MANY_OPTIMA { DOUBTFUL_PATIENCE } else { 1 };
+        let patience = (doubt as f64 * self.patience).min(MOST_PATIENCE);
+        let is_out_of_work = (idle_work > patience + self.last_gain.1 && idle_starts >= LEAST_IDLE_STARTS)
+            || self.work > MOST_WORK_OVER_PATIENCE * patience;
         match best.outcome {
             Outcome::Infeasible | Outcome::Unbounded => true,
             _ if best.values.is_empty() => true,
@@ -281,7 +286,7 @@ impl Ledger {
                 is_out_of_work
                     || idle_starts
                         >= (IDLE_STARTS + variety)
-                            .min(MOST_IDLE_STARTS + MOST_IDLE_STARTS_PER_VARIABLE * self.nonlinear_variables)
+                            .min(doubt * (MOST_IDLE_STARTS + MOST_IDLE_STARTS_PER_VARIABLE * self.nonlinear_variables))
             }
             _ => is_out_of_work || idle_starts >= INFEASIBLE_STARTS,
         }
@@ -319,5 +324,48 @@ impl Ledger {
             checkpoint,
             ..Solution::default()
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Body, Problem, Unary, Variable};
+
+    /// The starts of a search that finds its best first, then the rest of `optima`, and then only the second best.
+    fn starts_made(optima: usize, work: f64) -> usize {
+        let mut problem = Problem::default();
+        problem.variables.push(Variable::new(0.0, 100.0));
+        let angle = problem.formulas.variable(0);
+        let sine = problem.formulas.unary(Unary::Sin, angle);
+        let mut body = Body::default();
+        body.add(&problem.formulas, sine, 1.0);
+        problem.add_row(0.5, 0.5, &mut body);
+        let prepared = Prepared::derived(&problem, 1e-6);
+        let mut ledger = Ledger::new(&prepared, &Controls::default(), None);
+        let plan = Plan { start: vec![0.0], effort: Effort::COLD, is_near_best: false, kind: None, takes_core: false };
+        let mut objectives = (0..optima).chain(std::iter::repeat(1));
+        while !ledger.is_finished() {
+            let local = Local {
+                outcome: Outcome::Optimal,
+                values: vec![0.0],
+                objective: objectives.next().unwrap() as f64,
+                violation: 0.0,
+                duals: Vec::new(),
+                iterations: 1,
+                work,
+                history: Vec::new(),
+                unsettled: Vec::new(),
+                basis: None,
+            };
+            ledger.enter(local, &plan);
+        }
+        ledger.starts
+    }
+
+    #[test]
+    fn a_search_among_many_optima_goes_on_for_longer() {
+        assert!(starts_made(30, 1.0) > 2 * starts_made(9, 1.0));
+        assert!(starts_made(10, 2e7) > 2 * starts_made(9, 2e7));
     }
 }

@@ -34,7 +34,16 @@ impl Folder {
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_slpc"));
+        self.command_of(env!("CARGO_BIN_EXE_slpc"), arguments)
+    }
+
+    /// For long work: the optimised command that `$SLPC` names, if it is set.
+    pub fn fast_command(&self, arguments: &[&str]) -> Command {
+        std::env::var("SLPC").map_or_else(|_| self.command(arguments), |program| self.command_of(&program, arguments))
+    }
+
+    fn command_of(&self, program: &str, arguments: &[&str]) -> Command {
+        let mut command = Command::new(program);
         command.args(arguments).current_dir(self.0.path()).env_remove("slpc_options");
         command
     }

@@ -5,7 +5,7 @@ use lsp_server::{Message, Notification, Request, ResponseError};
 use serde_json::{Value, json};
 use std::collections::HashMap;
 use std::io::BufReader;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
@@ -54,9 +54,7 @@ impl Client {
 
     pub fn with_options(files: &[(&str, &str)], options: Value) -> Self {
         let folder = Folder::with(files);
-        // `$SLPC` names an optimised server, for the long replay.
-        let mut command = std::env::var_os("SLPC").map_or_else(|| folder.command(&[]), Command::new);
-        command.arg("lsp");
+        let mut command = folder.fast_command(&["lsp"]);
         command.env("XDG_CACHE_HOME", folder.path(".cache")).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut server = command.stderr(Stdio::piped()).spawn().unwrap();
         let (mut output, (sender, messages)) = (BufReader::new(server.stdout.take().unwrap()), channel());

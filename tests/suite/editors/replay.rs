@@ -48,7 +48,7 @@ fn type_examples(step: usize) {
 
 #[test]
 fn prefixes_of_the_examples() {
-    // An unoptimised server takes minutes over all of them; `.ci/checks/replay` does that with an optimised one.
+    // An unoptimised server takes minutes over all of them; `.ci/run` names an optimised one in `$SLPC`.
     type_examples(if std::env::var_os("SLPC").is_some() { 1 } else { 23 });
 }
 

@@ -1,7 +1,7 @@
 //! Logic in constraints, ranked objectives and exact `interp`.
 
 use super::assert_refused;
-use crate::support::{Folder, assert_close, assert_solved, field, seeds, solve};
+use crate::support::{Folder, Run, assert_close, assert_solved, field, seeds, solve};
 use fastrand::Rng;
 
 const RANGE: i64 = 3;
@@ -222,5 +222,6 @@ fn objectives_are_ranked() {
 fn an_integer_search_is_exact_on_a_broken_line() {
     let model = "set P = 1..5; param xs[P] = [0, 2, 4, 6, 8]; param ys[P] = [0, 5, 1, 6, 2]; set U = 1..12; var x[U] >= 0, <= 8;
         var n integer; maximize z: sum(interp(x[u], xs, ys) for u in U); constraint c: sum(x) == n; constraint d: n <= 37;";
-    assert_solved(&solve(model, &[]), "optimal", 63.0);
+    let run = Run::of(&mut Folder::with(&[("m.slpm", model)]).fast_command(&["solve", "m.slpm", "--json"]));
+    assert_solved(&run.json(), "optimal", 63.0);
 }

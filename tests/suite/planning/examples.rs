@@ -9,7 +9,8 @@ const BLEND_MARGIN: f64 = 2104.75304;
 
 /// Solves an example, which must give no warning.
 fn solve(example: &str) -> Value {
-    let run = Folder::with(&[]).run(&["solve", &project(&format!("examples/{example}.slpm")), "--json", "--quiet"]);
+    let model = project(&format!("examples/{example}.slpm"));
+    let run = Run::of(&mut Folder::with(&[]).fast_command(&["solve", &model, "--json", "--quiet"]));
     assert_eq!((run.code, run.stderr.as_str()), (0, ""));
     run.json()
 }

@@ -1,14 +1,12 @@
 //! A group of sums that is evaluated in one go: small enough for the cache, and independent of its stage's other blocks.
 
+use super::batch::Batch;
 use super::external::Call;
-use super::kernel::{Arrays, Frame};
+use super::kernel::Arrays;
 use super::{Kernels, in_widest_lanes, runs};
 use crate::interpreter::slopes::chain;
 use std::ops::Range;
 use std::slice;
-
-/// How many earlier terms a new one is compared with.
-const LOOK_BACK: usize = 4;
 
 #[derive(Default)]
 pub struct Stage {
@@ -46,16 +44,6 @@ pub struct LinearParts {
     pub entries: Vec<(u32, f64)>,
 }
 
-/// The terms of one shape, as tables with a row per term.
-#[derive(Default)]
-pub struct Batch {
-    pub shape: u32,
-    pub count: usize,
-    pub inputs: Vec<u32>,
-    pub parameters: Vec<f64>,
-    pub positions: Vec<u32>,
-}
-
 /// Adds the product of two cells of the work array to a target.
 #[derive(Clone, Copy)]
 pub struct Product {
@@ -69,36 +57,6 @@ pub struct Shared(pub Arrays);
 
 // SAFETY: the pointers are used only by `Block::run`, whose callers give each block to one thread.
 unsafe impl Sync for Shared {}
-
-impl Batch {
-    /// Adds a term, whose last parameter is its weight. Its positions start as the columns in its slots.
-    /// A term that repeats a recent one of its sum, as in the trapezoidal rule, only adds to that one's weight.
-    pub fn push(&mut self, sum: u32, slots: &[u32], parameters: &[f64], variable_count: u32) {
-        let weight = parameters.len() - 1;
-        for term in (self.count.saturating_sub(LOOK_BACK)..self.count).rev() {
-            if self.inputs[term * (1 + slots.len())] != sum {
-                break;
-            }
-            let earlier = &mut self.parameters[term * parameters.len()..][..parameters.len()];
-            if self.positions[term * slots.len()..].iter().zip(slots).all(|(a, b)| a == b)
-                && earlier[..weight] == parameters[..weight]
-            {
-                earlier[weight] += parameters[weight];
-                return;
-            }
-        }
-        self.count += 1;
-        self.inputs.push(sum);
-        self.inputs.extend(slots.iter().map(|&column| column.checked_sub(variable_count).unwrap_or(column)));
-        self.parameters.extend_from_slice(parameters);
-        self.positions.extend_from_slice(slots);
-    }
-
-    pub fn frame(&self, positions: &[u32], arrays: Arrays) -> Frame {
-        let (inputs, parameters) = (self.inputs.as_ptr(), self.parameters.as_ptr());
-        Frame { count: self.count, inputs, parameters, positions: positions.as_ptr(), arrays }
-    }
-}
 
 impl LinearParts {
     pub fn push(&mut self, sum: u32, entries: impl Iterator<Item = (u32, f64)>) {
@@ -150,9 +108,7 @@ impl Block {
             self.linear.values(|variable| x[variable]).for_each(|(sum, value)| *work.add(sum) = value);
             self.links.values(|inner| *work.add(inner)).for_each(|(sum, value)| *arrays.sums.add(sum) += value);
             for batch in &self.batches {
-                let shape = &kernels.shapes[batch.shape as usize];
-                let kernel = if differentiate { shape.gradient() } else { shape.values() };
-                kernel.run(&batch.frame(&batch.positions, arrays));
+                batch.run(&kernels.shapes[batch.shape as usize], differentiate, arrays);
             }
             if differentiate {
                 add_products(&self.work_products, work, work);

@@ -4,7 +4,8 @@
 //! to the columns that this value names, the highest first, until only variables are left (edge pushing, after Gower
 //! and Mello). Only entries that can be other than zero ever appear.
 
-use super::block::{Batch, Product};
+use super::batch::Batch;
+use super::block::Product;
 use super::chain::Entry;
 use super::external::Call;
 use super::{Kernels, Pattern};
@@ -68,7 +69,7 @@ impl HessianPlan {
         let column_count = variable_count + kernels.rows.inner.len();
         let mut claims = Claims { claims: Vec::new(), latest: vec![END; column_count], sorted: Vec::new() };
         let mut plan = Self { work_length: kernels.initial_work.len(), ..Self::default() };
-        for batch in batches(kernels) {
+        for batch in kernels.batches() {
             plan.batch_positions.push(batch_pairs(kernels, batch).map(|(a, b)| claims.add(a, b)).collect());
         }
         for call in calls(kernels) {
@@ -157,7 +158,7 @@ pub fn size_bound(kernels: &Kernels) -> usize {
     }
     let (mut entries, mut products) = (0_usize, 0);
     let mut is_squared = vec![false; inner.len()];
-    let of_terms = batches(kernels).flat_map(|batch| batch_pairs(kernels, batch));
+    let of_terms = kernels.batches().flat_map(|batch| batch_pairs(kernels, batch));
     for (a, b) in of_terms.chain(calls(kernels).flat_map(|call| call_pairs(kernels, call))) {
         let (a, b) = (a as usize, b as usize);
         entries = entries.saturating_add(if a == b { triangle(supports[a]) } else { supports[a] * supports[b] });
@@ -167,10 +168,6 @@ pub fn size_bound(kernels: &Kernels) -> usize {
     }
     // A product takes far less time and memory than an entry does in a factorisation.
     entries.min(triangle(variable_count)).max(products / 8)
-}
-
-fn batches(kernels: &Kernels) -> impl Iterator<Item = &Batch> {
-    kernels.stages.iter().flat_map(|stage| &stage.blocks).flat_map(|block| &block.batches)
 }
 
 pub fn calls(kernels: &Kernels) -> impl Iterator<Item = &Call> {

@@ -53,7 +53,7 @@ impl Kernel {
 
     #[cfg(test)]
     pub fn pin(&self, is_compiled: bool) {
-        assert!(if is_compiled { self.compile().is_some() } else { self.code.set(None).is_ok() });
+        assert!(if is_compiled { self.compile().is_some() } else { self.code.get_or_init(|| None).is_none() });
     }
 
     /// # Safety
@@ -103,7 +103,7 @@ impl Kernel {
                 }
                 for &(target, id) in results {
                     *match target {
-                        Target::Sum => sums.add(input(0)),
+                        Target::Sum | Target::OnlySum => sums.add(input(0)),
                         Target::Derivative(column) => derivatives.add(position(column)),
                         Target::Work(column) => work.add(position(column)),
                     } += values[id as usize];

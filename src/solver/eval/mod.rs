@@ -5,6 +5,7 @@
 //! terms of them. Kernels differentiate those terms; lists of products apply the chain rule across the cuts.
 
 mod angles;
+mod batch;
 mod block;
 mod chain;
 mod cuts;
@@ -16,6 +17,7 @@ mod jit;
 mod kernel;
 mod plan;
 mod program;
+mod repeats;
 mod runs;
 mod shape;
 #[cfg(test)]
@@ -26,6 +28,7 @@ pub use evaluator::Evaluator;
 
 use crate::model::{Problem, Query, Row, UserFunction};
 use angles::Angles;
+use batch::Batch;
 use block::Stage;
 use chain::LocalRows;
 use hessian::HessianPlan;
@@ -70,8 +73,8 @@ pub struct Kernels {
 impl Kernels {
     pub fn compile(problem: &Problem) -> Self {
         let kernels = plan::plan(problem);
-        for shape in &kernels.shapes {
-            shape.compile_if_common();
+        for batch in kernels.batches() {
+            kernels.shapes[batch.shape as usize].compile_if_common(batch.is_one_sum);
         }
         kernels
     }
@@ -105,6 +108,10 @@ impl Kernels {
         self.hessian.get_or_init(|| HessianPlan::new(self))
     }
 
+    fn batches(&self) -> impl Iterator<Item = &Batch> {
+        self.stages.iter().flat_map(|stage| &stage.blocks).flat_map(|block| &block.batches)
+    }
+
     fn has_inner_values(&self) -> bool {
         self.stages.len() > 1
     }
@@ -116,9 +123,12 @@ impl Kernels {
     pub fn pinned(problem: &Problem, is_compiled: bool) -> Self {
         let kernels = plan::plan(problem);
         for shape in &kernels.shapes {
-            for kernel in [shape.values(), shape.gradient(), &shape.hessian().kernel] {
-                kernel.pin(is_compiled);
-            }
+            shape.hessian().kernel.pin(is_compiled);
+        }
+        for batch in kernels.batches() {
+            let shape = &kernels.shapes[batch.shape as usize];
+            shape.values(batch.is_one_sum).pin(is_compiled);
+            shape.gradient(batch.is_one_sum).pin(is_compiled);
         }
         kernels
     }

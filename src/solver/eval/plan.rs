@@ -2,7 +2,8 @@
 
 use super::Kernels;
 use super::angles::Angles;
-use super::block::{Batch, Block, Product, Stage};
+use super::batch::Batch;
+use super::block::{Block, Product, Stage};
 use super::chain::{Chain, Entry, ONE, new_cell};
 use super::cuts::{Cuts, Source};
 use super::external::Call;
@@ -282,9 +283,7 @@ impl<'a> Planner<'a> {
         block.batches.shrink_to_fit();
         for batch in &mut block.batches {
             self.batch_of[batch.shape as usize] = None;
-            batch.inputs.shrink_to_fit();
-            batch.parameters.shrink_to_fit();
-            batch.positions.shrink_to_fit();
+            batch.close(&self.shapes.all[batch.shape as usize]);
         }
         self.blocks.push(block);
         self.open_block();

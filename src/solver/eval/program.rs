@@ -76,6 +76,8 @@ impl Op {
 pub enum Target {
     /// The value of the term's sum.
     Sum,
+    /// The same where all terms have one sum, which machine code then keeps in a register.
+    OnlySum,
     /// The array of derivatives by variables, at the position in this column of the term's positions.
     Derivative(u32),
     /// The work array, likewise.

@@ -1,4 +1,4 @@
-//! A term with its variables and numbers taken out, and the three kernels that serve all terms like it.
+//! A term with its variables and numbers taken out, and the kernels that serve all terms like it.
 
 use super::cuts::Cuts;
 use super::differentiate::Expressions;
@@ -20,8 +20,9 @@ pub struct Shape {
     pub has_table: bool,
     parameter_count: usize,
     term_count: usize,
-    values: OnceLock<Kernel>,
-    gradient: OnceLock<Kernel>,
+    /// For any batch, and for a batch that is all one sum.
+    values: [OnceLock<Kernel>; 2],
+    gradient: [OnceLock<Kernel>; 2],
     hessian: OnceLock<HessianKernel>,
 }
 
@@ -32,22 +33,24 @@ pub struct HessianKernel {
 }
 
 impl Shape {
-    pub fn compile_if_common(&self) {
+    pub fn compile_if_common(&self, is_one_sum: bool) {
         if self.term_count >= COMMON {
-            self.values().compile();
-            self.gradient().compile();
+            self.values(is_one_sum).compile();
+            self.gradient(is_one_sum).compile();
         }
     }
 
-    pub fn values(&self) -> &Kernel {
-        self.values.get_or_init(|| self.kernel(&self.tabled(&self.ops), &[(Target::Sum, self.ops.len() as Id - 1)], 0))
+    pub fn values(&self, is_one_sum: bool) -> &Kernel {
+        self.values[usize::from(is_one_sum)].get_or_init(|| {
+            self.kernel(&self.tabled(&self.ops), &[(sum_target(is_one_sum), self.ops.len() as Id - 1)], 0)
+        })
     }
 
     /// Gives the value too. A term has a position for each slot.
-    pub fn gradient(&self) -> &Kernel {
-        self.gradient.get_or_init(|| {
+    pub fn gradient(&self, is_one_sum: bool) -> &Kernel {
+        self.gradient[usize::from(is_one_sum)].get_or_init(|| {
             let (mut expressions, root) = Expressions::of_shape(&self.ops);
-            let mut results = vec![(Target::Sum, root)];
+            let mut results = vec![(sum_target(is_one_sum), root)];
             for (slot, slope) in expressions.gradient(root, self.is_inner.len()).into_iter().enumerate() {
                 results.extend(slope.map(|slope| (target(self.is_inner[slot], slot), slope)));
             }
@@ -100,6 +103,10 @@ fn angle(op: Op, ops: &[Op]) -> Option<(u32, u8)> {
     Some((slot, u8::from(operator == Unary::Cos)))
 }
 
+fn sum_target(is_one_sum: bool) -> Target {
+    if is_one_sum { Target::OnlySum } else { Target::Sum }
+}
+
 fn target(is_inner: bool, column: usize) -> Target {
     if is_inner { Target::Work(column as u32) } else { Target::Derivative(column as u32) }
 }
@@ -146,8 +153,8 @@ impl<'a> Shapes<'a> {
             has_table: false,
             parameter_count: self.parameters.len(),
             term_count: 0,
-            values: OnceLock::new(),
-            gradient: OnceLock::new(),
+            values: Default::default(),
+            gradient: Default::default(),
             hessian: OnceLock::new(),
         });
         id

@@ -6,7 +6,7 @@ use crate::solver::eval::program::{Id, Op, Target, Widths};
 use crate::solver::eval::trigonometry::Arithmetic;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{BlockArg, InstBuilder, MemFlagsData, Value, types};
-use cranelift_frontend::FunctionBuilder;
+use cranelift_frontend::{FunctionBuilder, Variable};
 use std::mem::offset_of;
 
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
@@ -41,9 +41,17 @@ pub fn emit(builder: &mut FunctionBuilder, ops: &[Op], results: &[(Target, Id)],
         offset_of!(Frame, parameters),
         offset_of!(Frame, positions),
     ];
-    let start = fields.map(|offset| BlockArg::from(field(builder, frame, offset)));
+    let [count, inputs, parameters, positions] = fields.map(|offset| field(builder, frame, offset));
     let arrays = Addresses(std::array::from_fn(|index| field(builder, frame, offset_of!(Frame, arrays) + 8 * index)));
-    builder.ins().jump(pass, &start);
+    // Adding to memory would make each term wait for the store of the one before.
+    let only_sum = results.iter().any(|result| matches!(result.0, Target::OnlySum)).then(|| {
+        let address = element(builder, arrays.at(offset_of!(Arrays, sums)), inputs, 0);
+        let (total, before) = (builder.declare_var(types::F64), builder.ins().load(types::F64, TRUSTED, address, 0));
+        builder.def_var(total, before);
+        (address, total)
+    });
+    let total = only_sum.map(|(_, total)| total);
+    builder.ins().jump(pass, &[count, inputs, parameters, positions].map(BlockArg::from));
 
     let [remaining, inputs, parameters, positions] = [(); 4].map(|()| builder.append_block_param(pass, types::I64));
     builder.switch_to_block(pass);
@@ -54,18 +62,22 @@ pub fn emit(builder: &mut FunctionBuilder, ops: &[Op], results: &[(Target, Id)],
     let mut either = |next, first| builder.ins().select(has_second, next, first);
     let (inputs, parameters) = (either(next.inputs, inputs), either(next.parameters, parameters));
     let values = emit_values(builder, ops, [first, Rows { inputs, parameters, ..next }]);
-    first.add_results(builder, results, &values, 0);
+    first.add_results(builder, results, &values, 0, total);
     builder.ins().brif(has_second, second_term, &[], exit, &[]);
 
     builder.switch_to_block(second_term);
     let second = Rows { inputs, parameters, ..next };
-    second.add_results(builder, results, &values, 1);
+    second.add_results(builder, results, &values, 1, total);
     let after = second.next(builder, widths);
     let remaining = builder.ins().iadd_imm_s(remaining, -2);
     let again = [remaining, after.inputs, after.parameters, after.positions].map(BlockArg::from);
     builder.ins().brif(remaining, pass, &again, exit, &[]);
 
     builder.switch_to_block(exit);
+    if let Some((address, total)) = only_sum {
+        let total = builder.use_var(total);
+        builder.ins().store(TRUSTED, total, address, 0);
+    }
     builder.ins().return_(&[]);
 }
 
@@ -101,16 +113,29 @@ impl Rows {
         }
     }
 
-    fn add_results(self, builder: &mut FunctionBuilder, results: &[(Target, Id)], values: &[Value], lane: u8) {
+    fn add_results(
+        self,
+        builder: &mut FunctionBuilder,
+        results: &[(Target, Id)],
+        values: &[Value],
+        lane: u8,
+        total: Option<Variable>,
+    ) {
         for &(target, id) in results {
+            let addend = builder.ins().extractlane(values[id as usize], lane);
+            if let (Target::OnlySum, Some(total)) = (target, total) {
+                let before = builder.use_var(total);
+                let after = builder.ins().fadd(addend, before);
+                builder.def_var(total, after);
+                continue;
+            }
             let (array, row, column) = match target {
-                Target::Sum => (offset_of!(Arrays, sums), self.inputs, 0),
+                Target::Sum | Target::OnlySum => (offset_of!(Arrays, sums), self.inputs, 0),
                 Target::Derivative(column) => (offset_of!(Arrays, derivatives), self.positions, column),
                 Target::Work(column) => (offset_of!(Arrays, work), self.positions, column),
             };
             let array = self.arrays.at(array);
             let address = element(builder, array, row, column);
-            let addend = builder.ins().extractlane(values[id as usize], lane);
             let before = builder.ins().load(types::F64, TRUSTED, address, 0);
             let after = builder.ins().fadd(addend, before);
             builder.ins().store(TRUSTED, after, address, 0);

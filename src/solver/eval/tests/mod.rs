@@ -2,6 +2,7 @@
 
 mod judging;
 mod operators;
+mod periods;
 mod structure;
 mod user_functions;
 
@@ -43,6 +44,17 @@ fn power(formulas: &mut Formulas, base: NodeId, exponent: f64) -> NodeId {
 
 fn total(formulas: &mut Formulas, nodes: &[NodeId]) -> NodeId {
     formulas.weighted_sum(0.0, &nodes.iter().map(|&node| (node, 1.0)).collect::<Vec<_>>())
+}
+
+fn point(count: usize) -> Vec<f64> {
+    (0..count).map(|index| 0.3 + 0.1 * (index % 7) as f64).collect()
+}
+
+fn evaluate(kernels: &Kernels, x: &[f64], threads: usize) -> (Vec<f64>, Vec<f64>) {
+    let pattern = kernels.jacobian();
+    let (mut values, mut jacobian) = (vec![0.0; pattern.starts.len() - 1], vec![0.0; pattern.columns.len()]);
+    assert!(Evaluator::new(kernels, threads).derivatives(x, &mut values, &mut jacobian));
+    (values, jacobian)
 }
 
 /// Everything at one point, as dense matrices.

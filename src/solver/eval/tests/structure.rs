@@ -4,17 +4,6 @@ use super::*;
 use crate::interpreter::Queries;
 use crate::model::{Query, Unary};
 
-fn point(count: usize) -> Vec<f64> {
-    (0..count).map(|index| 0.3 + 0.1 * (index % 7) as f64).collect()
-}
-
-fn evaluate(kernels: &Kernels, x: &[f64], threads: usize) -> (Vec<f64>, Vec<f64>) {
-    let pattern = kernels.jacobian();
-    let (mut values, mut jacobian) = (vec![0.0; pattern.starts.len() - 1], vec![0.0; pattern.columns.len()]);
-    assert!(Evaluator::new(kernels, threads).derivatives(x, &mut values, &mut jacobian));
-    (values, jacobian)
-}
-
 /// Checks the last function against the interpreter, and returns the number of kernels.
 fn kernel_count(problem: &Problem) -> usize {
     let (kernels, x) = (Kernels::compile(problem), point(problem.variables.len()));
@@ -134,33 +123,4 @@ fn queries_count_as_constants() {
     assert!(evaluator.derivatives(&[2.0], &mut values, &mut jacobian));
     assert_eq!((values, jacobian), ([2.0, 13.0], [1.0, 6.5]));
     assert_eq!(interpret(&problem, &[2.0], &queries), values);
-}
-
-#[test]
-fn rows_over_periods_share_their_angles_and_their_coefficients() {
-    let (mut problem, x) = with_variables(120);
-    for period in 0..119 {
-        let [sine, cosine] = [(Unary::Sin, period), (Unary::Cos, period + 1)]
-            .map(|(operator, at)| problem.formulas.unary(operator, x[at]));
-        // One odd coefficient parts the rows into two runs.
-        let weight = if period == 70 { 5.0 } else { 2.0 };
-        let row = problem
-            .formulas
-            .weighted_sum(0.0, &[(sine, 0.5), (cosine, 3.0), (x[period], weight), (x[period + 1], -1.0)]);
-        add_row(&mut problem, row);
-    }
-    let sine = problem.formulas.unary(Unary::Sin, x[0]);
-    let cosine = problem.formulas.unary(Unary::Cos, x[119]);
-    let ends = total(&mut problem.formulas, &[sine, cosine]);
-    problem.set_objective(Sense::Minimize, body(&problem, ends));
-    let kernels = stepped_and_compiled(&problem);
-    assert_eq!(kernels[0].angles.length(), 120);
-    assert_eq!(kernels[0].stages[0].blocks[0].runs, [0..70, 71..119]);
-    let mut angles = point(120);
-    angles[..40].iter_mut().for_each(|angle| *angle *= 0.5);
-    angles[50] = 3e5;
-    let dense = Dense::both_ways(&kernels, &angles, &[1.0; 120]);
-    let expected =
-        interpret(&problem, &angles, &NO_QUERIES).into_iter().chain(interpreted_jacobian(&problem, &angles).concat());
-    assert!(dense.values.into_iter().chain(dense.jacobian.concat()).zip(expected).all(|(a, b)| is_close(a, b, 1e-12)));
 }
